@@ -1,0 +1,1 @@
+"""What every Highground app stands on. This package imports no app."""

@@ -1,0 +1,5 @@
+from dss.registry import HighgroundApp
+
+
+class AccountsConfig(HighgroundApp):
+    name = "dss.accounts"

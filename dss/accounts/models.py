@@ -1,0 +1,72 @@
+"""Who may come in: users with passwords, integrators with tokens, people in the field with links."""
+
+import secrets
+
+from django.contrib.auth.models import AbstractUser
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from dss.regions.models import Region
+
+
+class Role(models.TextChoices):
+    ADMINISTRATOR = "administrator", _("administrator")
+    MANAGER = "manager", _("manager")
+    LEADER = "leader", _("leader")
+    RESPONDER = "responder", _("responder")
+    VIEWER = "viewer", _("viewer")
+
+
+class User(AbstractUser):
+    role = models.CharField(_("role"), max_length=16, choices=Role, default=Role.VIEWER)
+    regions = models.ManyToManyField(Region, verbose_name=_("regions"), blank=True, related_name="+")
+
+    class Meta:
+        ordering = ["username"]
+
+
+class ApiToken(models.Model):
+    """Acts as its user. Only the token's digest is kept."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(_("name"), max_length=100)
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    revoked_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def new_link_key() -> str:
+    return secrets.token_hex(5)
+
+
+class PersonalLink(models.Model):
+    """Opens one leader's or responder's page without a password.
+
+    Its token is the key plus a signature by the installation's secret, so cards can be printed and
+    alerts sent again, and a copy of the database alone opens nothing.
+    """
+
+    region = models.ForeignKey(Region, models.CASCADE, related_name="+")
+    role = models.CharField(max_length=16, choices=Role)
+    name = models.CharField(max_length=300)
+    page = models.CharField(max_length=100, help_text="The name of the URL that it opens.")
+    key = models.CharField(max_length=16, unique=True, default=new_link_key)
+    created_at = models.DateTimeField(auto_now_add=True)
+    revoked_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                name="links_are_for_the_field", condition=Q(role__in=[Role.LEADER, Role.RESPONDER])
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,55 @@
+"""The Celery application. `urgent` work has its own worker and never waits behind `planning`."""
+
+import os
+from typing import Any
+
+from celery import Celery
+from celery.signals import worker_init
+from django.conf import settings
+
+from dss.registry import highground_apps
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dss.settings")
+
+URGENT = "urgent"
+PLANNING = "planning"
+
+app = Celery("highground")
+
+
+def _configuration() -> dict[str, Any]:
+    return {
+        "broker_url": settings.REDIS_URL.replace("unix://", "redis+socket://"),
+        "broker_connection_retry_on_startup": True,
+        "broker_connection_max_retries": None,
+        "broker_transport_options": {"socket_connect_timeout": 2},
+        # PostgreSQL records what is to be done and sweepers queue it again, so a lost message costs
+        # seconds. Celery's own redelivery would take its visibility timeout, an hour.
+        "task_ignore_result": True,
+        "task_publish_retry": False,
+        "task_default_queue": URGENT,
+        "worker_prefetch_multiplier": 1,
+        "worker_hijack_root_logger": False,
+    }
+
+
+app.add_defaults(_configuration)
+app.autodiscover_tasks()
+
+
+@app.on_after_finalize.connect
+def _schedule_periodic_tasks(sender: Celery, **_: Any) -> None:
+    for config in highground_apps():
+        for periodic in config.periodic_tasks():
+            sender.conf.beat_schedule[periodic.task] = {
+                "task": periodic.task,
+                "schedule": periodic.every_s,
+                "options": {"queue": periodic.queue, "expires": periodic.every_s},
+            }
+
+
+@worker_init.connect
+def _load_compiled_code(**_: Any) -> None:
+    """Before the pool forks, so that no job pays for imports or compilation."""
+    for config in highground_apps():
+        config.warm_up()

@@ -1,0 +1,5 @@
+from dss.registry import HighgroundApp
+
+
+class DemoConfig(HighgroundApp):
+    name = "dss.demo"

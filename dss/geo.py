@@ -1,0 +1,52 @@
+"""Between GeoDjango's geometries in WGS 84 and shapely's and numpy's in a region's metres."""
+
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
+
+import numpy as np
+import shapely
+from django.contrib.gis.geos import GEOSGeometry, Point
+from numpy.typing import ArrayLike, NDArray
+from pyproj import Transformer
+
+WGS84 = 4326
+
+
+def utm_srid(lon: float, lat: float) -> int:
+    return (32600 if lat >= 0 else 32700) + int((lon + 180) // 6) % 60 + 1
+
+
+@cache
+def _transformer(source: int, target: int) -> Transformer:
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
+def _move(xy: ArrayLike, source: int, target: int) -> NDArray[np.float64]:
+    pairs = np.asarray(xy, dtype=float).reshape(-1, 2)
+    if len(pairs) == 1:  # pyproj would turn arrays of one into scalars, with a warning
+        return np.array([_transformer(source, target).transform(*pairs[0].tolist())])
+    return np.column_stack(_transformer(source, target).transform(pairs[:, 0], pairs[:, 1]))
+
+
+def to_metres(lon_lat: ArrayLike, srid: int) -> NDArray[np.float64]:
+    return _move(lon_lat, WGS84, srid)
+
+
+def to_lon_lat(xy: ArrayLike, srid: int) -> NDArray[np.float64]:
+    return _move(xy, srid, WGS84)
+
+
+def points_to_metres(points: Iterable[Point], srid: int) -> NDArray[np.float64]:
+    return to_metres([point.coords for point in points], srid)
+
+
+def shape_in_metres(geometry: GEOSGeometry, srid: int) -> Any:
+    """A stored geometry as a shapely one in the region's projection."""
+    return shapely.transform(shapely.from_wkb(bytes(geometry.wkb)), lambda xy: to_metres(xy, srid))
+
+
+def stored_geometry(shape: Any, srid: int) -> GEOSGeometry:
+    """A shapely geometry in the region's projection, ready to store."""
+    moved = shapely.transform(shape, lambda xy: to_lon_lat(xy, srid))
+    return GEOSGeometry(memoryview(shapely.to_wkb(moved)), srid=WGS84)

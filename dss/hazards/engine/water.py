@@ -1,0 +1,68 @@
+"""When water reaches a place. Points are (n, 2) arrays in the region's metres."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from pyproj import Transformer
+
+Floats = NDArray[np.float64]
+
+
+class Water(Protocol):
+    @property
+    def earliest_s(self) -> float: ...
+
+    def arrival_s(self, xy: Floats) -> Floats:
+        """Seconds after the quake: infinite on dry ground, the earliest arrival on unknown ground."""
+
+    def is_known(self, xy: Floats) -> NDArray[np.bool_]: ...
+
+
+@dataclass(frozen=True)
+class ZoneWater:
+    """A zone that floods all at once."""
+
+    zone: Any
+    coverage: Any
+    earliest_s: float
+
+    def __post_init__(self) -> None:
+        shapely.prepare([self.zone, self.coverage])
+
+    def is_known(self, xy: Floats) -> NDArray[np.bool_]:
+        return shapely.contains_xy(self.coverage, xy) | shapely.intersects_xy(self.zone, xy)
+
+    def arrival_s(self, xy: Floats) -> Floats:
+        dry = shapely.contains_xy(self.coverage, xy) & ~shapely.intersects_xy(self.zone, xy)
+        return np.where(dry, np.inf, self.earliest_s)
+
+
+@dataclass(frozen=True)
+class RasterWater:
+    """An arrival time for each cell, read in the raster's own grid so that nothing is resampled."""
+
+    seconds: NDArray[np.floating[Any]]  # infinite where dry, NaN where unknown
+    cell_from_xy: Any  # the inverse of the raster's affine transform
+    to_raster_crs: Transformer | None
+    earliest_s: float
+
+    def _read(self, xy: Floats) -> Floats:
+        x, y = xy[:, 0], xy[:, 1]
+        if self.to_raster_crs is not None:
+            x, y = map(np.atleast_1d, self.to_raster_crs.transform(*(xy[0] if len(xy) == 1 else xy.T)))
+        column, row = np.floor(self.cell_from_xy * (x, y))
+        rows, columns = self.seconds.shape
+        inside = (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
+        seconds = np.full(len(xy), np.nan)
+        seconds[inside] = self.seconds[row[inside].astype(int), column[inside].astype(int)]
+        return seconds
+
+    def is_known(self, xy: Floats) -> NDArray[np.bool_]:
+        return ~np.isnan(self._read(xy))
+
+    def arrival_s(self, xy: Floats) -> Floats:
+        seconds = self._read(xy)
+        return np.where(np.isnan(seconds), self.earliest_s, seconds)

@@ -1,0 +1,5 @@
+from dss.registry import HighgroundApp
+
+
+class IncidentsConfig(HighgroundApp):
+    name = "dss.incidents"

@@ -1,0 +1,79 @@
+"""Incidents and the append-only log of who did what."""
+
+from datetime import datetime, timedelta
+
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from dss.hazards.models import Hazard
+from dss.regions.models import Region
+
+
+class Incident(models.Model):
+    class Kind(models.TextChoices):
+        DRILL = "drill", _("DRILL")
+        ACTUAL = "actual", _("ACTUAL")
+
+    region = models.ForeignKey(Region, models.CASCADE, related_name="incidents")
+    kind = models.CharField(_("kind"), max_length=8, choices=Kind)
+    name = models.CharField(_("name"), max_length=200, blank=True)
+    quake_at = models.DateTimeField(_("time of the quake"))
+    hazard = models.ForeignKey(Hazard, models.RESTRICT, null=True, blank=True, related_name="incidents")
+    opened_at = models.DateTimeField(auto_now_add=True)
+    closed_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(fields=["region"], condition=Q(closed_at=None), name="one_open_incident")
+        ]
+
+    def __str__(self) -> str:
+        return (
+            self.name
+            or f"{self.get_kind_display()} {self.quake_at.astimezone(self.region.zone):%Y-%m-%d %H:%M}"
+        )
+
+    @property
+    def is_drill(self) -> bool:
+        return self.kind == self.Kind.DRILL
+
+    @property
+    def is_open(self) -> bool:
+        return self.closed_at is None
+
+    @property
+    def elapsed_s(self) -> float:
+        """The incident's clock: seconds since the quake, stopped when it closes."""
+        return ((self.closed_at or timezone.now()) - self.quake_at).total_seconds()
+
+    @property
+    def wave_at(self) -> datetime | None:
+        return self.quake_at + timedelta(seconds=self.hazard.arrival_s) if self.hazard else None
+
+
+class Event(models.Model):
+    """One line of the log. A database trigger refuses to change or delete it."""
+
+    region = models.ForeignKey(Region, models.PROTECT, related_name="events")
+    incident = models.ForeignKey(Incident, models.PROTECT, null=True, blank=True, related_name="events")
+    at = models.DateTimeField(default=timezone.now)
+    actor_name = models.CharField(max_length=300)
+    actor_role = models.CharField(max_length=16)
+    kind = models.CharField(max_length=64)
+    message = models.TextField(help_text="English, with %(name)s places for `data`; translated when read.")
+    data = models.JSONField(default=dict)
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["region", "-id"])]
+
+    def __str__(self) -> str:
+        return self.text
+
+    @property
+    def text(self) -> str:
+        return gettext(self.message) % self.data

@@ -1,0 +1,5 @@
+from dss.registry import HighgroundApp
+
+
+class RegionsConfig(HighgroundApp):
+    name = "dss.regions"

@@ -1,0 +1,95 @@
+"""How an app announces itself to `dss`, which imports no app.
+
+Every hook is a method, so that it can import models and engines when called and not at start-up.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from django.apps import AppConfig, apps
+
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
+
+    from dss.dashboard.cards import Card
+    from dss.dashboard.layers import MapLayer
+    from dss.incidents.models import Event, Incident
+    from dss.regions.models import Region
+    from dss.regions.tables import TableSpec
+
+
+@dataclass(frozen=True)
+class Panel:
+    """An entry in the dashboard's menu."""
+
+    key: str
+    label: StrOrPromise
+    url_name: str  # takes the region's slug
+    icon: str  # a Lucide icon's name
+    order: int
+
+
+@dataclass(frozen=True)
+class Solver:
+    """One KIND of `solve KIND FILE` and of `POST /api/v1/solve/KIND/`. It needs no services."""
+
+    kind: str
+    summary: str
+    solve: Callable[[bytes, float | None, int], dict[str, Any]]  # (content, seconds, seed)
+    media_type: str = "application/json"
+
+
+@dataclass(frozen=True)
+class PeriodicTask:
+    task: str  # the Celery task's name
+    every_s: float
+    queue: str = "urgent"
+
+
+class HighgroundApp(AppConfig):
+    """Base of every app's config. `urls.py`, if there is one, holds `urlpatterns` and `api_urlpatterns`."""
+
+    default = False
+
+    def __init_subclass__(cls) -> None:
+        cls.default = True
+
+    def panels(self) -> Iterable[Panel]:
+        return ()
+
+    def map_layers(self) -> Iterable[MapLayer]:
+        return ()
+
+    def tables(self) -> Iterable[TableSpec]:
+        """The region's data that this app owns: loaded, listed, edited and exported by `dss`."""
+        return ()
+
+    def solvers(self) -> Iterable[Solver]:
+        return ()
+
+    def periodic_tasks(self) -> Iterable[PeriodicTask]:
+        return ()
+
+    def reactions(self) -> Mapping[str, Callable[[Event], None]]:
+        """Event kind to a function that runs in the transaction that records such an event."""
+        return {}
+
+    def overview_cards(self, region: Region, incident: Incident | None) -> Iterable[Card]:
+        return ()
+
+    def load_demo(self, region: Region, seed: int) -> None:
+        """Add this app's part to the demo city."""
+
+    def warm_up(self) -> None:
+        """Import and compile what a job will need. Runs at set-up and when a worker starts; no database."""
+
+
+def highground_apps() -> list[HighgroundApp]:
+    return [config for config in apps.get_app_configs() if isinstance(config, HighgroundApp)]
+
+
+def solvers() -> dict[str, Solver]:
+    return {solver.kind: solver for config in highground_apps() for solver in config.solvers()}

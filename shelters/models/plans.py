@@ -1,0 +1,77 @@
+"""An evacuation plan: who walks where, by which streets."""
+
+from django.contrib.gis.db import models
+from django.contrib.postgres.fields import ArrayField
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from dss.incidents.models import Incident
+from dss.regions.models import Group
+from shelters.models.register import Shelter
+
+
+class Plan(models.Model):
+    class Method(models.TextChoices):
+        BEST = "best", _("Highground's plan")
+        FIRST_COME = "first_come", _("First come, nearest shelter")
+
+    incident = models.ForeignKey(Incident, models.CASCADE, related_name="plans")
+    version = models.PositiveIntegerField()
+    is_current = models.BooleanField(default=False)
+    method = models.CharField(max_length=16, choices=Method)
+    started_at = models.DateTimeField(help_text="When its inputs were read; the later start wins a race.")
+    created_at = models.DateTimeField(auto_now_add=True)
+    compute_s = models.FloatField()
+    assumptions = models.JSONField(default=dict)
+    people = models.PositiveIntegerField()
+    safe = models.PositiveIntegerField(help_text="People who stay ahead of the water, queues counted.")
+    unrouted = models.PositiveIntegerField(help_text="People with no route at all.")
+    first_come_safe = models.PositiveIntegerField(null=True, help_text="The published rule on the same data.")
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(fields=["incident", "version"], name="plan_version_is_unique"),
+            models.UniqueConstraint(
+                fields=["incident"], condition=Q(is_current=True), name="one_current_plan"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.incident} v{self.version}"
+
+
+class Party(models.Model):
+    """A group, or part of one, with one destination and one route."""
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="parties")
+    group = models.ForeignKey(Group, models.RESTRICT, related_name="parties")
+    people = models.PositiveIntegerField()
+    safe = models.PositiveIntegerField(help_text="How many of them stay ahead of the water.")
+    shelter = models.ForeignKey(
+        Shelter, models.RESTRICT, null=True, related_name="parties"
+    )  # None: dry ground
+    depart_s = models.FloatField(help_text="Seconds after the quake, like the next two.")
+    arrive_s = models.FloatField(null=True)
+    leave_by_s = models.FloatField(
+        null=True, help_text="The last moment to set out; empty if no water threatens."
+    )
+    length_m = models.FloatField(null=True)
+    geometry = models.LineStringField(null=True, spatial_index=False)  # None: no route exists
+    street_ids = ArrayField(models.BigIntegerField(), default=list, help_text="In walking order.")
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.CheckConstraint(name="party_is_not_empty", condition=Q(people__gt=0)),
+            models.CheckConstraint(
+                name="party_safe_within_people", condition=Q(safe__lte=models.F("people"))
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.group} ({self.people})"
+
+    @property
+    def in_time(self) -> bool:
+        return self.safe == self.people

@@ -1,0 +1,16 @@
+from django.contrib.gis.db import models
+from django.utils.translation import gettext_lazy as _
+
+from dss.regions.models import RegionRecord
+
+
+class Shelter(RegionRecord):
+    """A tall building or a hill. One of unknown capacity gets nobody."""
+
+    geometry = models.PointField()
+    capacity = models.PositiveIntegerField(_("capacity"), null=True, blank=True)
+    open = models.BooleanField(_("open"), default=True)
+
+    @property
+    def is_usable(self) -> bool:
+        return self.open and bool(self.capacity)
