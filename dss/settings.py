@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 import dj_database_url
 import django_stubs_ext
 
+from dss.native import gdal_library, geos_library
 from dss.paths import ASSETS_DIR, home_dir
 from dss.secret_key import load_secret_key
 
@@ -93,6 +94,8 @@ DATABASES = {
         conn_health_checks=True,
     )
 }
+GDAL_LIBRARY_PATH = gdal_library()
+GEOS_LIBRARY_PATH = geos_library()
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = os.environ.get("REDIS_URL") or f"unix://{DSS_HOME}/redis.sock"
 

@@ -1,0 +1,59 @@
+"""The web server, the workers and the scheduler, as the launcher and the tests both start them."""
+
+import http.client
+import os
+import signal
+import socket
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+from dss.launcher.processes import Child
+
+LOOPBACK = "127.0.0.1"
+QUEUES = ("urgent", "planning")
+CELERY = [sys.executable, "-m", "celery", "--quiet", "-A", "dss.celery"]
+
+
+def web_server(
+    port: int, logs: Path, env: Mapping[str, str], *, host: str = LOOPBACK, processes: int | None = None
+) -> Child:
+    processes = processes or int(env.get("WEB_CONCURRENCY") or min(max(os.cpu_count() or 2, 2), 8))
+    command = [sys.executable, "-m", "gunicorn", "dss.wsgi", "--config=python:dss.launcher.gunicorn_config"]
+    command += [f"--bind={host}:{port}", f"--workers={processes}"]
+    return Child("The web server", command, logs / "web.log", env)
+
+
+def worker(queue: str, logs: Path, env: Mapping[str, str], *, name: str | None = None) -> Child:
+    name = name or queue
+    processes = 2 if queue == "urgent" else max(1, (os.cpu_count() or 2) // 2)
+    command = [*CELERY, "worker", f"--queues={queue}", f"--hostname={name}@%h", f"--concurrency={processes}"]
+    command += ["--without-mingle", "--without-gossip", "--loglevel=INFO"]
+    if queue != "urgent":
+        command = ["nice", *command]  # a long solver must not slow the leaders' pages
+    # SIGQUIT does not wait for a running job. PostgreSQL remembers the job, and it is queued again.
+    return Child(f"The {name} worker", command, logs / f"{name}.log", env, stop_signal=signal.SIGQUIT)
+
+
+def scheduler(logs: Path, env: Mapping[str, str]) -> Child:
+    # The schedule is in the code and its periods are short, so nothing needs to be kept on disk.
+    command = [*CELERY, "beat", "--scheduler=celery.beat:Scheduler", "--loglevel=WARNING"]
+    return Child("The scheduler", command, logs / "scheduler.log", env)
+
+
+def web_answers(port: int, host: str = LOOPBACK) -> bool:
+    connection = http.client.HTTPConnection(host, port, timeout=30)
+    try:
+        connection.request("GET", "/healthz", headers={"Host": "localhost"})
+        connection.getresponse().read()
+    except (OSError, http.client.HTTPException):
+        return False
+    finally:
+        connection.close()
+    return True
+
+
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind((LOOPBACK, 0))
+        return int(probe.getsockname()[1])

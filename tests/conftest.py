@@ -1,0 +1,118 @@
+"""Fixtures for every test. Services start when a test first needs them, so engine tests start none."""
+
+import os
+from pathlib import Path
+
+import pytest
+from django.core.management import call_command
+from hypothesis import HealthCheck
+from hypothesis import settings as hypothesis_settings
+
+from dss.celery import app as celery_app
+from dss.paths import PACKAGE_DIR
+from tests.support import browser as browsers
+from tests.support.isolation import SERVICES
+from tests.support.services import Stack
+
+hypothesis_settings.register_profile(
+    "repeatable", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
+hypothesis_settings.load_profile("repeatable")
+celery_app.conf.update(task_always_eager=True, task_eager_propagates=True)
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    """The folder of real data sets, which are not part of this repository."""
+    folder = Path(os.environ.get("DSS_REFERENCE_DATA") or PACKAGE_DIR.parent.parent / "shared/data").resolve()
+    if not folder.is_dir():
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up(f"No reference data in {folder}: set DSS_REFERENCE_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_blocker):
+    """Replaces pytest-django's: the whole cluster is thrown away, so no second database is needed."""
+    SERVICES.start()
+    with django_db_blocker.unblock():
+        call_command("migrate", verbosity=0)
+
+
+@pytest.fixture(autouse=True)
+def _empty_redis():
+    SERVICES.redis.flush()
+
+
+@pytest.fixture
+def redis_server():
+    """For a test that needs Redis without the database, or that stops it. It is started again afterwards."""
+    if not SERVICES.redis.is_running():
+        SERVICES.redis.start()
+    yield SERVICES.redis
+    if not SERVICES.redis.is_running():
+        SERVICES.redis.start()
+
+
+@pytest.fixture(scope="session")
+def _session_stack(django_db_setup):
+    stack = Stack(SERVICES)
+    yield stack
+    stack.stop()
+
+
+@pytest.fixture
+def stack(_session_stack, transactional_db, settings):
+    """The running product at `stack.url`. Tasks go through Redis to real workers."""
+    settings.PUBLIC_URL = _session_stack.url
+    _session_stack.start()
+    celery_app.conf.task_always_eager = False
+    yield _session_stack
+    celery_app.conf.task_always_eager = True
+    _session_stack.settle()
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import expect, sync_playwright
+
+    expect.set_options(timeout=browsers.TIMEOUT_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=browsers.chromium_path(), args=browsers.CHROMIUM_FLAGS
+        )
+
+
+@pytest.fixture
+def pages(browser, request):
+    """Fails the test on any console error not passed to `pages.allow`, or any request off this machine."""
+    base_url = request.getfixturevalue("stack").url if "stack" in request.fixturenames else None
+    pages = browsers.Pages(browser, base_url)
+    yield pages
+    problems = pages.problems()
+    pages.close()
+    assert not problems, "\n".join(problems)
+
+
+@pytest.fixture
+def desktop(pages):
+    return pages.open(**browsers.DESKTOP)
+
+
+@pytest.fixture
+def new_phone(pages):
+    """Makes one more phone. Takes Playwright's context options, such as `locale` or `geolocation`."""
+    return lambda **options: pages.open(**browsers.PHONE | options)
+
+
+@pytest.fixture
+def phone(new_phone):
+    return new_phone()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.failed and (stack := getattr(item, "funcargs", {}).get("stack")):
+        report.sections.append(("Logs of the web server and the workers", stack.log_tails()))
+    return report

@@ -1,0 +1,13 @@
+"""Loaded by pytest before Django's settings, so that no test can reach a real installation's data."""
+
+import atexit
+import os
+
+from dss.launcher.scratch import ScratchServices
+
+SERVICES = ScratchServices()
+SERVICES.take_over_environment()
+atexit.register(SERVICES.remove)
+
+# Playwright keeps an event loop in the test's thread, which Django mistakes for asynchronous code.
+os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
