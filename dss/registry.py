@@ -14,9 +14,11 @@ from django.apps import AppConfig, apps
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
 
+    from dss.accounts.actors import Actor
     from dss.dashboard.cards import Card
     from dss.dashboard.layers import MapLayer
     from dss.incidents.models import Event, Incident
+    from dss.regions.loading.sections import Section
     from dss.regions.models import Region
     from dss.regions.tables import TableSpec
 
@@ -66,6 +68,10 @@ class HighgroundApp(AppConfig):
     def tables(self) -> Iterable[TableSpec]:
         """The region's data that this app owns: loaded, listed, edited and exported by `dss`."""
         return ()
+
+    def region_sections(self) -> Mapping[str, Callable[[Region, Actor, Section], list[str]]]:
+        """Sections of region.toml that are not tables, and their loaders, which return lines to report."""
+        return {}
 
     def solvers(self) -> Iterable[Solver]:
         return ()

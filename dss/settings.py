@@ -44,6 +44,7 @@ INSTALLED_APPS = [
     "django_filters",
     "drf_spectacular",
     "drf_spectacular_sidecar",
+    "dss.files",
     "dss.regions",
     "dss.hazards",
     "dss.accounts",

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
-from dss.regions.models import RegionRecord
+from django.db.models import Field
+
+from dss.regions.models import Region, RegionRecord
 from dss.registry import highground_apps
 
 if TYPE_CHECKING:
@@ -14,21 +17,61 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Column:
-    """A model field as files know it. Its type, choices and default come from the model."""
+    """A model field as files know it. Its type, choices, validators and default come from the model.
+
+    It may be text, a number, a boolean, a date or time, JSON, an array, or a foreign key to another
+    table of the region (or to its own), which files give by that row's id or name.
+    """
 
     field: str
     aliases: tuple[str, ...] = ()  # other headers that mean it, English and Indonesian
-    required: bool = False
+    required: bool = False  # as is any field that the model cannot leave empty
+    synonyms: Mapping[str, Any] = field(default_factory=dict)  # words in a file, and the values they mean
+    parse: Callable[[Any], Any] | None = None  # reads a filled cell instead; raises InputError
+    example: str = ""  # shown in the template
 
 
 @dataclass(frozen=True)
 class TableSpec:
-    """Every table also has `id` (the model's `ref`), `name`, and the model's `geometry` if it has one."""
+    """Every table also has `id` (the model's `ref`), `name`, and the model's `geometry` if it has one.
+
+    A Column for "ref" or "name" adds aliases to those.
+    """
 
     key: str  # its section in region.toml and its place in URLs
     label: StrOrPromise
     model: type[RegionRecord]
     columns: tuple[Column, ...] = ()
+    # A map layer whose rows nobody knows by id: broken shapes are skipped and reported, not refused.
+    bulk: bool = False
+    # Checks one unsaved row, from a file or a form; raises InputError.
+    validate: Callable[[Any], None] | None = None
+    # Runs in the transaction of every change, to derive values or to refuse the table as a whole.
+    after_change: Callable[[Region], None] | None = None
+    # What a person should know about the stored table; shown after loading and in the checklist.
+    remarks: Callable[[Region], list[str]] | None = None
+
+    @property
+    def geometry_field(self) -> Any:
+        return next((f for f in self.model._meta.concrete_fields if f.name == "geometry"), None)
+
+    @property
+    def own_columns(self) -> tuple[Column, ...]:
+        """The columns beyond id, name and geometry."""
+        return tuple(column for column in self.columns if column.field not in ("ref", "name", "geometry"))
+
+    @property
+    def all_columns(self) -> tuple[Column, ...]:
+        declared = {column.field: column for column in self.columns}
+        return (*(declared.get(name, Column(name)) for name in ("ref", "name")), *self.own_columns)
+
+    def model_field(self, name: str) -> Field[Any, Any]:
+        return next(f for f in self.model._meta.concrete_fields if f.name == name)
+
+    def is_required(self, column: Column) -> bool:
+        stored = self.model_field(column.field)
+        may_be_empty = stored.null or stored.blank or stored.has_default() or column.field == "ref"
+        return column.required or not may_be_empty
 
 
 def table_specs() -> dict[str, TableSpec]:

@@ -1,0 +1,1 @@
+"""Readers and writers of the files a disaster office has. They know formats, and nothing of regions."""

@@ -1,0 +1,82 @@
+"""CSV files and workbooks."""
+
+import csv
+import io
+import re
+from collections.abc import Collection
+from itertools import islice
+
+from django.utils.translation import gettext as _
+
+from dss.errors import InputError
+from dss.files import limits
+from dss.files.sheet import (
+    HEADER_SEARCH_ROWS,
+    NumberedRow,
+    ReadOptions,
+    Sheet,
+    choose_layer,
+    header_score,
+    row_error,
+    sheet_from_grid,
+    some,
+)
+
+csv.field_size_limit(50 * limits.MEGABYTE)  # a district's outline as WKT is one cell
+
+
+def read_delimited(text: str, options: ReadOptions) -> Sheet:
+    declared = re.match(r'"?sep=(.)"?[,;]*[\r\n]', text, re.IGNORECASE)
+    delimiter = declared[1] if declared else _delimiter(text[:200_000], options.known_headers)
+    # Strict, because an unclosed quote would otherwise swallow the rows after it. That forbids padding
+    # after a closing quote too, which is harmless and so removed first.
+    padding = " " if delimiter == "\t" else " \t"
+    text = re.sub(
+        rf'(?<=[^"{re.escape(delimiter)}\n])"[{padding}]+(?={re.escape(delimiter)}|\r|\n|$)', '"', text
+    )
+    reader = csv.reader(
+        io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
+    rows: list[NumberedRow] = []
+    line = 1
+    try:
+        for cells in reader:
+            rows.append((line, cells))
+            line = reader.line_num + 1
+            limits.check_table(len(rows) - 1, len(cells))
+    except csv.Error as error:
+        raise row_error(line, _("A quotation mark is not closed, or stands in the wrong place.")) from error
+    return sheet_from_grid(rows[1:] if declared else rows, options.known_headers)
+
+
+def _delimiter(start: str, known: Collection[str]) -> str:
+    def merit(delimiter: str) -> tuple[int, int]:
+        rows = list(islice(csv.reader(io.StringIO(start, newline=None), delimiter=delimiter), 100))
+        headers = max((header_score(row, known)[0] for row in rows[:HEADER_SEARCH_ROWS]), default=0)
+        widths = [len(row) for row in rows if len(row) > 1]
+        return headers, max((widths.count(width) for width in set(widths)), default=0)
+
+    return max(",;\t|", key=merit)
+
+
+def read_workbook(content: bytes, options: ReadOptions) -> Sheet:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = [choose_layer(book.sheet_names, options.layer)] if options.layer else book.sheet_names
+        grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+    except CalamineError as error:
+        raise InputError(_("The workbook is damaged or has a password: %s") % error) from error
+    scores = {
+        name: max(header_score(row, options.known_headers) for row in grid[:HEADER_SEARCH_ROWS])
+        for name, grid in grids.items()
+        if grid
+    }
+    name = choose_layer([name for name in scores if scores[name] == max(scores.values())], None)
+    sheet = sheet_from_grid(list(enumerate(grids[name], start=1)), options.known_headers)
+    if others := [other for other in scores if other != name]:
+        sheet.skipped.append(
+            _("Only the sheet %(name)s was read, not %(others)s.") % {"name": name, "others": some(others)}
+        )
+    return sheet
