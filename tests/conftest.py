@@ -1,15 +1,15 @@
 """Fixtures for every test. Services start when a test first needs them, so engine tests start none."""
 
 import os
-from pathlib import Path
 
 import pytest
 from django.core.management import call_command
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
+from benchmarks import harness
 from dss.celery import app as celery_app
-from dss.paths import PACKAGE_DIR
+from dss.launcher.system_packages import chromium_program
 from tests.support import browser as browsers
 from tests.support.isolation import SERVICES
 from tests.support.services import Stack
@@ -23,12 +23,11 @@ celery_app.conf.update(task_always_eager=True, task_eager_propagates=True)
 
 @pytest.fixture(scope="session")
 def reference_data():
-    """The folder of real data sets, which are not part of this repository."""
-    folder = Path(os.environ.get("DSS_REFERENCE_DATA") or PACKAGE_DIR.parent.parent / "shared/data").resolve()
-    if not folder.is_dir():
+    try:
+        return harness.reference_data()
+    except harness.MissingDataError as error:
         give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-        give_up(f"No reference data in {folder}: set DSS_REFERENCE_DATA")
-    return folder
+        give_up(str(error))
 
 
 @pytest.fixture(scope="session")
@@ -78,9 +77,7 @@ def browser():
 
     expect.set_options(timeout=browsers.TIMEOUT_MS)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=browsers.chromium_path(), args=browsers.CHROMIUM_FLAGS
-        )
+        yield playwright.chromium.launch(executable_path=chromium_program(), args=browsers.CHROMIUM_FLAGS)
 
 
 @pytest.fixture

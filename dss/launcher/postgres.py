@@ -18,6 +18,7 @@ ROLE = DATABASE = "highground"
 STOP_TIMEOUT_S = 60
 SETTINGS = {
     "listen_addresses": "",
+    "port": "5432",  # names the socket, whatever PGPORT says
     "max_connections": "200",
     "shared_buffers": "256MB",
     "work_mem": "16MB",
@@ -66,7 +67,7 @@ class Postgres:
 
     @property
     def url(self) -> str:
-        return f"postgis://{ROLE}@{quote(str(self.socket_dir), safe='')}/{DATABASE}"
+        return f"postgis://{ROLE}@{quote(str(self.socket_dir), safe='')}:5432/{DATABASE}"
 
     def program(self, name: str) -> str:
         versions = installed_versions()
@@ -109,7 +110,10 @@ class Postgres:
 
     def stop(self) -> None:
         pid_file = self.data_dir / "postmaster.pid"
-        if self.is_running():
+        if self.child.is_running():
+            self.child.ask_to_stop()
+            wait_until(lambda: not self.child.is_running(), STOP_TIMEOUT_S)
+        elif self.is_ready():
             os.kill(int(pid_file.read_text().split()[0]), signal.SIGINT)
             wait_until(lambda: not pid_file.exists(), STOP_TIMEOUT_S)
         self.child.kill()
@@ -147,10 +151,12 @@ class Postgres:
         if account is None:
             yield [str(folder) for folder in folders], {}
             return
+        for folder in folders:
+            if folder.stat().st_uid != account.pw_uid:  # new, or copied here from another machine
+                for path in (*folder.rglob("*"), folder):
+                    os.lchown(path, account.pw_uid, account.pw_gid)
         descriptors = [os.open(folder, os.O_RDONLY | os.O_DIRECTORY) for folder in folders]
         try:
-            for descriptor in descriptors:
-                os.fchown(descriptor, account.pw_uid, account.pw_gid)
             identity = {"user": account.pw_uid, "group": account.pw_gid, "extra_groups": []}
             yield (
                 [f"/proc/self/fd/{d}" for d in descriptors],

@@ -1,8 +1,6 @@
 """Pages in the system's Chromium, watched for errors and for requests that would leave this machine."""
 
-import os
 import re
-import shutil
 from urllib.parse import urlsplit
 
 TIMEOUT_MS = 90_000
@@ -16,10 +14,6 @@ CHROMIUM_FLAGS = [
 ]
 DESKTOP = {"viewport": {"width": 1440, "height": 900}}
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
-
-
-def chromium_path():
-    return os.environ.get("DSS_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
 
 
 class Pages:

@@ -3,7 +3,9 @@
 import atexit
 import os
 
+from dss.launcher import assets
 from dss.launcher.scratch import ScratchServices
+from dss.paths import ASSETS_DIR
 
 SERVICES = ScratchServices()
 SERVICES.take_over_environment()
@@ -11,3 +13,7 @@ atexit.register(SERVICES.remove)
 
 # Playwright keeps an event loop in the test's thread, which Django mistakes for asynchronous code.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
+
+# `./run test` has done this already; plain `pytest` has not.
+assets.compile_translations(ASSETS_DIR)
+assets.copy_browser_libraries(ASSETS_DIR)

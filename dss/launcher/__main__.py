@@ -1,0 +1,5 @@
+import sys
+
+from dss.launcher.cli import main
+
+sys.exit(main())
