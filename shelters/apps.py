@@ -16,3 +16,8 @@ class SheltersConfig(HighgroundApp):
         from shelters.tables import SHELTERS
 
         return [SHELTERS]
+
+    def warm_up(self) -> None:
+        from shelters.engine.warm_up import warm_up
+
+        warm_up()

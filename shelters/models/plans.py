@@ -56,9 +56,18 @@ class Party(models.Model):
     leave_by_s = models.FloatField(
         null=True, help_text="The last moment to set out; empty if no water threatens."
     )
-    length_m = models.FloatField(null=True)
-    geometry = models.LineStringField(null=True, spatial_index=False)  # None: no route exists
+    length_m = models.FloatField(null=True, help_text="0 if already on dry ground; empty if no route exists.")
+    geometry = models.LineStringField(null=True, spatial_index=False)
     street_ids = ArrayField(models.BigIntegerField(), default=list, help_text="In walking order.")
+
+    # A led party's second choice. It had room when planned, but no places are held there.
+    fallback_shelter = models.ForeignKey(Shelter, models.RESTRICT, null=True, blank=True, related_name="+")
+    fallback_geometry = models.LineStringField(
+        null=True, blank=True, spatial_index=False
+    )  # None: there is none
+    fallback_length_m = models.FloatField(null=True, blank=True)
+    fallback_arrive_s = models.FloatField(null=True, blank=True)
+    fallback_street_ids = ArrayField(models.BigIntegerField(), default=list, blank=True)
 
     class Meta:
         ordering = ["id"]
@@ -75,3 +84,12 @@ class Party(models.Model):
     @property
     def in_time(self) -> bool:
         return self.safe == self.people
+
+    @property
+    def stays(self) -> bool:
+        """Already on dry ground. Its geometry, if any, only leads to a dry street close by."""
+        return self.length_m == 0 and self.shelter_id is None
+
+    @property
+    def is_unrouted(self) -> bool:
+        return self.length_m is None

@@ -1,0 +1,181 @@
+"""A region's streets as arrays, in metres.
+
+Streets count from 0. Arc `2 * street` runs the way the street is drawn and `2 * street + 1` against it.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import shapely
+from numba import njit
+from numpy.typing import ArrayLike
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+
+from routing.engine.arrays import Bools, Floats, Ints, group_by, offsets_of
+
+Mode = Literal["walk", "drive"]
+
+DEFAULT_DRIVING_KMH = 30.0
+# A separate part of the network this large is a second town or an island, not a fragment.
+TOWN_JUNCTIONS = 50
+TOWN_SHARE = 0.2
+JUNCTION_M = 0.5  # a blockage leaves this much of its street free, so the junctions stay open
+
+
+class Links(NamedTuple):
+    """The arcs that one mode of travel may use, by the junction they leave."""
+
+    offsets: Ints
+    arcs: Ints
+    arc_end: Ints  # by arc; `arc_end[arc ^ 1]` is where it starts
+    allowed: Bools  # by arc
+    length_m: Floats  # by street
+
+
+class Anchors(NamedTuple):
+    """Where points join the streets."""
+
+    street: Ints
+    at_m: Floats
+    gap_m: Floats  # from the point to the street
+    xy: Floats  # on the street
+
+
+class Blockages(NamedTuple):
+    """The impassable stretch of each street; infinite on an open one."""
+
+    from_m: Floats
+    to_m: Floats
+
+
+@njit(cache=True, inline="always")
+def is_passable(blocked_from_m: float, blocked_to_m: float, from_m: float, to_m: float) -> bool:
+    """Whoever is inside a blocked stretch may leave it by its nearer end."""
+    if from_m <= (blocked_from_m + blocked_to_m) / 2:
+        return to_m <= max(blocked_from_m, from_m)
+    return to_m >= min(blocked_to_m, from_m)
+
+
+@dataclass(frozen=True)
+class Network:
+    """The streets as one mode of travel sees them."""
+
+    links: Links
+    connected: Ints  # the streets that a point may join
+    tree: Any
+
+
+class StreetGraph:
+    """Streets meet where their ends coincide. Attributes are one value for all streets, or one for each."""
+
+    def __init__(
+        self,
+        lines: Any,
+        *,
+        ids: ArrayLike | None = None,
+        width_m: ArrayLike = 4.0,
+        bridge: ArrayLike = False,
+        walkable: ArrayLike = True,
+        drivable: ArrayLike = True,
+        oneway: ArrayLike = False,
+        speed_kmh: ArrayLike = DEFAULT_DRIVING_KMH,
+    ) -> None:
+        self.lines = np.asarray(lines, dtype=object)
+        count = len(self.lines)
+        self.ids: Ints = np.arange(count) if ids is None else np.asarray(ids, dtype=np.int64)
+        self.width_m: Floats = np.full(count, width_m, dtype=float)
+        self.bridge: Bools = np.full(count, bridge, dtype=bool)
+        self.walkable: Bools = np.full(count, walkable, dtype=bool)
+        self.drivable: Bools = np.full(count, drivable, dtype=bool)
+        self.oneway: Bools = np.full(count, oneway, dtype=bool)
+        self.driving_mps: Floats = np.full(count, speed_kmh, dtype=float) / 3.6
+
+        self.vertices: Floats = shapely.get_coordinates(self.lines)
+        self.vertex_offsets = offsets_of(shapely.get_num_coordinates(self.lines))
+        first, last = self.vertex_offsets[:-1], self.vertex_offsets[1:] - 1
+        step_m = np.hypot(*np.diff(self.vertices, axis=0, prepend=self.vertices[:1]).T)
+        step_m[first] = 1  # all streets lie along one ruler, a metre apart
+        self.vertex_m: Floats = np.cumsum(step_m)
+        self.length_m: Floats = self.vertex_m[last] - self.vertex_m[first]
+
+        ends = self.vertices[np.column_stack([last, first]).ravel()].round(1)
+        junctions, self.arc_end = np.unique(ends[:, 0] + 1j * ends[:, 1], return_inverse=True)
+        self.junction_count = len(junctions)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @cached_property
+    def walking(self) -> Network:
+        return self._network(np.repeat(self.walkable, 2))
+
+    @cached_property
+    def driving(self) -> Network:
+        return self._network(np.column_stack([self.drivable, self.drivable & ~self.oneway]).ravel())
+
+    def network(self, mode: Mode) -> Network:
+        return {"walk": lambda: self.walking, "drive": lambda: self.driving}[mode]()
+
+    def _network(self, allowed: Bools) -> Network:
+        arcs = np.flatnonzero(allowed)
+        starts, ends = self.arc_end[arcs ^ 1], self.arc_end[arcs]
+        offsets, order = group_by(starts, self.junction_count)
+        connected = arcs
+        if len(arcs):
+            matrix = coo_matrix((np.ones(len(arcs)), (starts, ends)), (self.junction_count,) * 2)
+            part = connected_components(matrix, connection="strong")[1]
+            inside = part[starts] == part[ends]
+            size = np.bincount(part)
+            is_town = size >= max(TOWN_JUNCTIONS, TOWN_SHARE * size.max())
+            is_town[size.argmax()] = True
+            in_town = inside & is_town[part[starts]]
+            connected = np.unique((arcs[in_town] if in_town.any() else arcs) >> 1)
+        links = Links(offsets, arcs[order], self.arc_end, allowed, self.length_m)
+        return Network(links, connected, shapely.STRtree(self.lines[connected]))
+
+    def join(self, xy: Floats, mode: Mode = "walk") -> Anchors:
+        """The nearest point of the connected network to each point."""
+        network = self.network(mode)
+        points = shapely.points(xy.reshape(-1, 2))
+        street = network.connected[network.tree.nearest(points)] if len(points) else np.zeros(0, np.int64)
+        at_m = np.minimum(shapely.line_locate_point(self.lines[street], points), self.length_m[street])
+        on_street = self.locate(street, at_m)
+        return Anchors(street, at_m, np.hypot(*(on_street - xy.reshape(-1, 2)).T), on_street)
+
+    def locate(self, street: Ints, at_m: Floats) -> Floats:
+        """The coordinates of places along streets."""
+        ruler_m = self.vertex_m[self.vertex_offsets[street]] + at_m
+        return np.column_stack([np.interp(ruler_m, self.vertex_m, axis) for axis in self._axes])
+
+    @cached_property
+    def _axes(self) -> Floats:
+        return np.ascontiguousarray(self.vertices.T)
+
+    @cached_property
+    def _by_id(self) -> Ints:
+        return np.argsort(self.ids)
+
+    def index_of(self, ids: ArrayLike) -> Ints:
+        """The streets with these ids; -1 for an id that is not in the graph."""
+        wanted = np.asarray(ids, dtype=np.int64)
+        place = np.searchsorted(self.ids, wanted, sorter=self._by_id).clip(max=len(self) - 1)
+        street = self._by_id[place]
+        return np.where(self.ids[street] == wanted, street, -1)
+
+    def blockages(self, closed: Mapping[int, Sequence[Any] | Floats]) -> Blockages:
+        """From street ids to the points where each is blocked. No point means from end to end."""
+        from_m, to_m = np.full(len(self), np.inf), np.full(len(self), np.inf)
+        for street, points in zip(self.index_of(list(closed)), closed.values(), strict=True):
+            if street < 0:
+                continue
+            length_m = self.length_m[street]
+            at_m = np.array([0, length_m])
+            if len(points):
+                at_m = shapely.line_locate_point(self.lines[street], shapely.points(points))
+            free_m = min(JUNCTION_M, length_m / 2)
+            from_m[street], to_m[street] = np.clip([at_m.min(), at_m.max()], free_m, length_m - free_m)
+        return Blockages(from_m, to_m)

@@ -1,0 +1,96 @@
+"""A region's stored streets as a graph, and travel over it between GeoDjango points."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from django.contrib.gis.geos import LineString, Point
+from django.db import connection
+from django.utils.translation import gettext as _
+
+from dss.errors import InputError
+from dss.geo import WGS84, points_to_metres, to_lon_lat, to_metres
+from dss.regions.models import Region, Street
+from routing.engine.arrays import Floats
+from routing.engine.graph import DEFAULT_DRIVING_KMH, Mode, StreetGraph
+from routing.engine.travel import Travel
+
+CACHED_GRAPHS = 3
+VERSION_SQL = f"""
+    SELECT srid, default_width_m, data_version, xmin::text FROM {Region._meta.db_table} WHERE id = %s
+"""
+STREETS_SQL = f"""
+    SELECT id, ST_AsBinary(geometry), COALESCE(width_m, %s), bridge, walkable, drivable, oneway,
+           COALESCE(speed_kmh, %s)
+    FROM {Street._meta.db_table} WHERE region_id = %s AND NOT retired ORDER BY id
+"""
+
+
+@dataclass(frozen=True)
+class Route:
+    geometry: LineString
+    seconds: float
+    length_m: float
+    street_ids: list[int]
+
+
+def street_graph(region: Region) -> StreetGraph:
+    """The region's streets in its metres, kept in this process until the region's data changes."""
+    # Ids and versions come round again in a restored database; the id of the writing transaction does not.
+    with connection.cursor() as cursor:
+        cursor.execute(VERSION_SQL, [region.pk])
+        srid, default_width_m, *version = cursor.fetchone()
+    graph = _read_graph(region.pk, srid, default_width_m, tuple(version))
+    if graph is None:
+        raise InputError(_("%(region)s has no streets. Load them first.") % {"region": region.name})
+    return graph
+
+
+@lru_cache(maxsize=CACHED_GRAPHS)
+def _read_graph(region_id: int, srid: int, default_width_m: float, version: object) -> StreetGraph | None:
+    with connection.cursor() as cursor:
+        cursor.execute(STREETS_SQL, [default_width_m, DEFAULT_DRIVING_KMH, region_id])
+        if not cursor.rowcount:
+            return None
+        ids, wkb, width_m, bridge, walkable, drivable, oneway, speed_kmh = zip(*cursor, strict=True)
+    lines = shapely.transform(shapely.from_wkb([bytes(line) for line in wkb]), lambda xy: to_metres(xy, srid))
+    return StreetGraph(
+        lines,
+        ids=ids,
+        width_m=width_m,
+        bridge=bridge,
+        walkable=walkable,
+        drivable=drivable,
+        oneway=oneway,
+        speed_kmh=speed_kmh,
+    )
+
+
+def travel_seconds(
+    region: Region,
+    origins: Sequence[Point],
+    destinations: Sequence[Point],
+    mode: Mode = "walk",
+    closed: Collection[int] = (),
+) -> Floats:
+    """A matrix of origins by destinations, infinite where there is no way. `closed` holds Street ids."""
+    travel = Travel(street_graph(region), mode, region.walking_speed_mps, closed)
+    return travel.seconds(points_to_metres(origins, region.srid), points_to_metres(destinations, region.srid))
+
+
+def find_route(
+    region: Region, origin: Point, destination: Point, mode: Mode = "walk", closed: Collection[int] = ()
+) -> Route | None:
+    travel = Travel(street_graph(region), mode, region.walking_speed_mps, closed)
+    trip = travel.trip(*points_to_metres([origin, destination], region.srid))
+    if trip is None:
+        return None
+    line = LineString(to_lon_lat(shapely.get_coordinates(trip.line), region.srid), srid=WGS84)
+    return Route(line, trip.seconds, trip.length_m, trip.street_ids)
+
+
+def warm_up() -> None:
+    graph = StreetGraph([shapely.LineString([(0, 0), (100, 0)])])
+    Travel(graph, "walk", 1.0).trip(np.array([10.0, 5.0]), np.array([90.0, 5.0]))

@@ -1,0 +1,142 @@
+"""The searches that the planner makes for many groups at once."""
+
+import numpy as np
+from numba import njit
+
+from routing.engine.arrays import Bools, Floats, Ints
+from routing.engine.escape import Town, Walkers, explore, new_search, steer, trace
+from routing.engine.routes import Routes
+from shelters.engine.scene import Options, Scene
+
+IN_TIME_OR_NEAREST = np.array([1.0, np.inf])
+# For those who cannot walk it in time, a route that works at a run is better advice than the shortest.
+IN_TIME_AT_A_RUN_OR_NEAREST = np.array([1.0, 2.0, np.inf])
+OTHER_EXIT_M = 200.0  # dry ground nearer than this to a route's end is the same destination
+
+Found = tuple[
+    list[tuple[int, int, int, int, float]], list[int]
+]  # (group, haven, people, arcs so far, metres)
+
+
+def reachable(
+    scene: Scene, who: Ints, room: Ints, need: Ints, limit: int, toll_m: Floats | None = None
+) -> Options:
+    """Each group's nearest havens that it can reach in time, as far as the first dry ground."""
+    toll_m = np.zeros(len(scene.graph)) if toll_m is None else toll_m
+    return _options(scene, *_reachable(scene.town, scene.walkers, who, room, need, limit, toll_m))
+
+
+def in_turn(scene: Scene, who: Ints, people: Ints, together: Bools, room: Ints, paces: Floats) -> Options:
+    """Each group in turn takes the nearest haven that has room, at the first of `paces` that finds one."""
+    return _options(scene, *_in_turn(scene.town, scene.walkers, who, people, together, room.copy(), paces))
+
+
+def fallbacks(scene: Scene, parties: Options, room: Ints) -> Options:
+    """Another destination with room for each party, by other bridges if possible. Nothing is reserved."""
+    main = (parties.group, parties.haven, parties.people, parties.routes)
+    found = _fallbacks(scene.town, scene.walkers, *main, room.copy(), scene.graph.bridge, scene.haven_xy)
+    return _options(scene, *found)
+
+
+def _options(scene: Scene, rows: Ints, length_m: Floats, arcs: Ints) -> Options:
+    group, haven, people, ends = rows.T.copy()
+    routes = Routes(np.insert(ends, 0, 0), arcs, scene.walkers.at_m[group], scene.town.havens.at_m[haven])
+    return Options(group, haven, length_m, people, routes)
+
+
+@njit(cache=True)
+def _nothing_found() -> Found:
+    return [(0, 0, 0, 0, 0.0) for _ in range(0)], [0 for _ in range(0)]
+
+
+@njit(cache=True)
+def _as_arrays(found: Found) -> tuple[Ints, Floats, Ints]:
+    rows, arcs = found
+    table, length_m = np.empty((len(rows), 4), np.int64), np.empty(len(rows))
+    for i, row in enumerate(rows):
+        table[i, 0], table[i, 1], table[i, 2], table[i, 3], length_m[i] = row
+    return table, length_m, np.array(arcs)
+
+
+@njit(cache=True)
+def _reachable(
+    town: Town, walkers: Walkers, who: Ints, room: Ints, need: Ints, limit: int, toll_m: Floats
+) -> tuple[Ints, Floats, Ints]:
+    search, (rows, arcs) = new_search(town), _nothing_found()
+    for street in range(len(toll_m)):
+        search.toll_m[street] = toll_m[street]
+    for group in who:
+        for haven in explore(search, town, walkers, group, 1.0, room, need[group], limit):
+            length_m = trace(search, town, haven, arcs)
+            rows.append((group, haven, 0, len(arcs), length_m))
+    return _as_arrays((rows, arcs))
+
+
+@njit(cache=True)
+def _in_turn(
+    town: Town, walkers: Walkers, who: Ints, people: Ints, together: Bools, room: Ints, paces: Floats
+) -> tuple[Ints, Floats, Ints]:
+    search, (rows, arcs) = new_search(town), _nothing_found()
+    one = np.int64(1)  # a literal would compile the search a second time
+    least_need = people.sum()
+    for group in who:
+        least_need = min(least_need, people[group] if together[group] else one)
+    has_exit = len(room) > town.havens.shelter_count
+    for group in who:
+        left = people[group]
+        need = left if together[group] else one
+        for pace in paces:
+            while left > 0 and len(room) and (has_exit or room.max() >= need):
+                steer(search, town, room, least_need)
+                havens = explore(search, town, walkers, group, pace, room, need, one)
+                if not havens:
+                    break
+                length_m, going = trace(search, town, havens[0], arcs), min(left, room[havens[0]])
+                rows.append((group, havens[0], going, len(arcs), length_m))
+                room[havens[0]] -= going
+                left -= going
+    return _as_arrays((rows, arcs))
+
+
+@njit(cache=True)
+def _fallbacks(
+    town: Town,
+    walkers: Walkers,
+    who: Ints,
+    main_haven: Ints,
+    people: Ints,
+    main: Routes,
+    room: Ints,
+    bridge: Bools,
+    haven_xy: Floats,
+) -> tuple[Ints, Floats, Ints]:
+    search, (rows, arcs) = new_search(town), _nothing_found()
+    shelter_count, other_room = town.havens.shelter_count, room.copy()
+    least_need = people.min() if len(people) else 0
+    for party, group in enumerate(who):
+        steer(search, town, room, least_need)
+        end, most_room = main_haven[party], 0
+        for haven in range(len(room)):
+            east_m, north_m = haven_xy[haven, 0] - haven_xy[end, 0], haven_xy[haven, 1] - haven_xy[end, 1]
+            both_dry = min(haven, end) >= shelter_count
+            is_same = haven == end or (both_dry and east_m**2 + north_m**2 < OTHER_EXIT_M**2)
+            other_room[haven] = 0 if is_same else room[haven]
+            most_room = max(most_room, other_room[haven])
+        if most_room < people[party]:
+            continue
+        bridges = [
+            arc >> 1 for arc in main.arcs[main.offsets[party] : main.offsets[party + 1]] if bridge[arc >> 1]
+        ]
+        for pace, toll_m in ((1.0, np.inf), (1.0, 0.0), (np.inf, np.inf), (np.inf, 0.0)):
+            if toll_m and not bridges:
+                continue
+            for street in bridges:
+                search.toll_m[street] = toll_m
+            havens = explore(search, town, walkers, group, pace, other_room, people[party], np.int64(1))
+            for street in bridges:
+                search.toll_m[street] = 0.0
+            if havens:
+                length_m = trace(search, town, havens[0], arcs)
+                rows.append((group, havens[0], people[party], len(arcs), length_m))
+                break
+    return _as_arrays((rows, arcs))

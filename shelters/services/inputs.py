@@ -1,0 +1,115 @@
+"""Reading a region's stored data as the evacuation engine's problem."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Literal
+
+import numpy as np
+from django.contrib.gis.geos import Point
+from django.db.models import F, FloatField, Func, QuerySet
+from django.db.models.functions import Coalesce
+from django.utils.translation import gettext as _
+
+from dss.errors import InputError
+from dss.geo import points_to_metres, to_metres
+from dss.hazards.models import Hazard
+from dss.hazards.water import water_of
+from dss.regions.models import Group, Region
+from routing.engine.arrays import Floats, Ints
+from routing.engine.flood import Flood, flood_streets
+from routing.engine.graph import StreetGraph
+from routing.network import street_graph
+from shelters.engine.problem import Groups, Problem, Shelters
+from shelters.models import Shelter
+from shelters.services.conditions import Conditions
+
+CACHED_FLOODS = 3
+LON, LAT = (Func("geometry", function=name, output_field=FloatField()) for name in ("ST_X", "ST_Y"))
+
+Population = Literal["people", "people_day", "people_night"]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A problem, with the ids of the rows that its groups and shelters stand for."""
+
+    problem: Problem
+    srid: int
+    group_ids: Ints
+    shelter_ids: Ints
+
+
+def read_inputs(
+    region: Region, hazard_id: int | None, conditions: Conditions, population: Population = "people"
+) -> Inputs:
+    flood = region_flood(region, hazard_id)
+    counted = Group.objects.filter(region=region).annotate(present=Coalesce(F(population), "people"))
+    group_ids, groups = read_groups(region, counted.filter(present__gt=0), "present")
+    if not len(group_ids):
+        raise InputError(_("%(region)s has no population. Load it first.") % {"region": region.name})
+    shelter_ids, shelters = read_shelters(region, conditions.room)
+    group_index, shelter_index = positions_in(group_ids), positions_in(shelter_ids)
+    moved = {group_index[pk]: point for pk, point in conditions.positions.items() if pk in group_index}
+    groups.xy[list(moved)] = points_to_metres(moved.values(), region.srid)
+    groups.depart_s[list(moved)] = conditions.not_before_s
+    np.maximum(groups.depart_s, conditions.not_before_s, out=groups.depart_s)
+    pins = {
+        group_index[group]: shelter_index[shelter]
+        for group, shelter in conditions.pins.items()
+        if group in group_index and shelter in shelter_index
+    }
+    problem = Problem(flood, groups, shelters, closed_in_metres(conditions.closed, region.srid), pins)
+    return Inputs(problem, region.srid, group_ids, shelter_ids)
+
+
+def region_flood(region: Region, hazard_id: int | None) -> Flood:
+    """The water over the region's streets, kept in this process until either changes."""
+    updated_at = Hazard.objects.filter(pk=hazard_id or 0).values_list("updated_at", flat=True).first()
+    if updated_at is None:
+        raise InputError(
+            _("There is no tsunami scenario to plan for. Load or choose one first."), field="hazard"
+        )
+    graph = street_graph(region)
+    if not graph.walkable.any():
+        raise InputError(_("%(region)s has no streets open to walkers.") % {"region": region.name})
+    return _flood(graph, hazard_id, updated_at)
+
+
+@lru_cache(maxsize=CACHED_FLOODS)
+def _flood(graph: StreetGraph, hazard_id: int, version: object) -> Flood:
+    return flood_streets(graph, water_of(Hazard.objects.get(pk=hazard_id)))
+
+
+def read_groups(region: Region, groups: QuerySet[Any], count: str = "people") -> tuple[Ints, Groups]:
+    ids, lon, lat, people, delay_minutes, speed_mps, leader = _columns(
+        groups, "id", LON, LAT, count, "delay_minutes", "walking_speed_mps", "leader"
+    )
+    return ids.astype(np.int64), Groups(
+        xy=to_metres(np.column_stack([lon, lat]), region.srid),
+        people=people.astype(np.int64),
+        depart_s=np.nan_to_num(delay_minutes, nan=region.delay_minutes) * 60,
+        speed_mps=np.nan_to_num(speed_mps, nan=region.walking_speed_mps),
+        is_led=~np.isnan(leader),
+    )
+
+
+def read_shelters(region: Region, room: Mapping[int, int]) -> tuple[Ints, Shelters]:
+    usable = Shelter.objects.filter(region=region, open=True, capacity__gt=0)
+    ids, lon, lat, capacity = _columns(usable, "id", LON, LAT, "capacity")
+    places = [min(room.get(int(pk), most), most) for pk, most in zip(ids, capacity, strict=True)]
+    xy = to_metres(np.column_stack([lon, lat]), region.srid)
+    return ids.astype(np.int64), Shelters(xy, capacity.astype(np.int64), np.array(places, dtype=np.int64))
+
+
+def closed_in_metres(closed: Mapping[int, Sequence[Point]], srid: int) -> dict[int, Floats]:
+    return {street: points_to_metres(points, srid) for street, points in closed.items()}
+
+
+def positions_in(ids: Ints) -> dict[int, int]:
+    return {pk: index for index, pk in enumerate(ids.tolist())}
+
+
+def _columns(rows: QuerySet[Any], *fields: Any) -> Floats:
+    """One array for each field, NaN where it is empty."""
+    return np.array(list(rows.order_by("id").values_list(*fields)), dtype=float).reshape(-1, len(fields)).T

@@ -1,0 +1,109 @@
+"""Planning again for some parties only, from where they now stand."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from django.contrib.gis.geos import Point
+
+from dss.geo import points_to_metres, shape_in_metres
+from dss.incidents.models import Incident
+from dss.regions.models import Group
+from routing.engine.arrays import Floats
+from shelters.engine.methods import best
+from shelters.engine.outcome import describe
+from shelters.engine.problem import Groups, Problem
+from shelters.engine.scene import Scene
+from shelters.models import Party
+from shelters.services.inputs import (
+    Inputs,
+    closed_in_metres,
+    positions_in,
+    read_groups,
+    read_shelters,
+    region_flood,
+)
+from shelters.services.party_rows import party_rows
+
+AT_THE_BLOCKAGE_M = 20.0  # a phone's fix cannot tell on which side of a blockage this close it stands
+STEP_BACK_M = 3.0
+
+
+@dataclass(frozen=True)
+class Start:
+    party: Party
+    position: Point
+    at_s: float  # when they can set out from there, in seconds after the quake
+    pinned_shelter_id: int | None = None
+
+
+def replan(
+    incident: Incident,
+    starts: Sequence[Start],
+    closed: Mapping[int, Sequence[Point]],
+    room: Mapping[int, int],
+) -> list[list[Party]]:
+    """For each start, the unsaved parties that replace its party. Nothing is written.
+
+    `closed` is as in Conditions. `room` gives each shelter's places that are free for these parties,
+    their own included; a shelter left out has none. A pin to a full or cut-off shelter is passed over.
+    """
+    if not starts:
+        return []
+    inputs = _inputs(incident, starts, closed, room)
+    scene = Scene(inputs.problem)
+    planned = describe(scene, best(scene))
+    replacements: list[list[Party]] = [[] for _ in starts]
+    for party, row in zip(planned, party_rows(inputs, planned), strict=True):
+        replacements[party.group].append(Party(plan_id=starts[party.group].party.plan_id, **row))
+    return replacements
+
+
+def _inputs(
+    incident: Incident,
+    starts: Sequence[Start],
+    closed: Mapping[int, Sequence[Point]],
+    room: Mapping[int, int],
+) -> Inputs:
+    region = incident.region
+    blocked = closed_in_metres(closed, region.srid)
+    group_ids = np.array([start.party.group_id for start in starts])
+    known_ids, known = read_groups(region, Group.with_retired.filter(pk__in=group_ids.tolist()))
+    own = np.searchsorted(known_ids, group_ids)
+    positions = points_to_metres([start.position for start in starts], region.srid)
+    groups = Groups(
+        xy=np.array(
+            [
+                _short_of_blockage(s.party, xy, blocked, region.srid)
+                for s, xy in zip(starts, positions, strict=True)
+            ]
+        ),
+        people=np.array([start.party.people for start in starts]),
+        depart_s=np.array([start.at_s for start in starts], dtype=float),
+        speed_mps=known.speed_mps[own],
+        is_led=known.is_led[own],
+    )
+    shelter_ids, shelters = read_shelters(region, room)
+    shelters.room[~np.isin(shelter_ids, list(room))] = 0
+    shelter_index = positions_in(shelter_ids)
+    pins = {
+        index: shelter_index[start.pinned_shelter_id]
+        for index, start in enumerate(starts)
+        if start.pinned_shelter_id in shelter_index
+    }
+    problem = Problem(region_flood(region, incident.hazard_id), groups, shelters, blocked, pins)
+    return Inputs(problem, region.srid, group_ids, shelter_ids)
+
+
+def _short_of_blockage(party: Party, xy: Floats, blocked: Mapping[int, Floats], srid: int) -> Floats:
+    """A party standing at a blockage on its route is on the side it came from."""
+    ahead = [point for street in party.street_ids for point in blocked.get(street, ())]
+    close = [point for point in ahead if np.hypot(*(point - xy)) < AT_THE_BLOCKAGE_M]
+    if not close or party.geometry is None:
+        return xy
+    route = shape_in_metres(party.geometry, srid)
+    limit_m = shapely.line_locate_point(route, shapely.points(close)).min() - STEP_BACK_M
+    if route.project(shapely.Point(xy)) <= limit_m:
+        return xy
+    return shapely.get_coordinates(route.interpolate(max(limit_m, 0)))[0]
