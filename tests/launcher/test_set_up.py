@@ -2,15 +2,17 @@ import gettext
 import os
 import sys
 import tomllib
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
+import grimp
 import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from dss.launcher import assets, system_packages
 from dss.launcher.checkout import ROOT
-from dss.launcher.compiling import drop_stale_machine_code
+from dss.launcher.compiling import APPS, drop_stale_machine_code
 from dss.launcher.console import LaunchError, run_step
 from dss.launcher.python_packages import read_pins, unmet
 from dss.launcher.supervisor import MAX_PAUSE_S, Watched, rotate
@@ -118,3 +120,14 @@ def test_a_long_log_is_rotated_while_its_writer_goes_on(tmp_path):
         writer.write(b"new")
         rotate(log, max_bytes=5)
     assert (log.read_text(), (tmp_path / "web.log.1").read_text()) == ("new", "older lines")
+
+
+def test_the_product_imports_nothing_that_only_developers_install():
+    shipped = {canonicalize_name(pin.partition("==")[0]) for pin in read_pins(ROOT / "requirements.txt")}
+    apps = [app for app in APPS if (ROOT / app).is_dir()]
+    graph = grimp.build_graph(
+        *apps, include_external_packages=True, exclude_type_checking_imports=True, cache_dir=None
+    )
+    providers = {m: names for m, names in packages_distributions().items() if m in graph.modules}
+    assert "django" in providers
+    assert [m for m, names in providers.items() if not shipped & set(map(canonicalize_name, names))] == []
