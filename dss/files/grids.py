@@ -28,15 +28,17 @@ csv.field_size_limit(50 * limits.MEGABYTE)  # a district's outline as WKT is one
 def read_delimited(text: str, options: ReadOptions) -> Sheet:
     declared = re.match(r'"?sep=(.)"?[,;]*[\r\n]', text, re.IGNORECASE)
     delimiter = declared[1] if declared else _delimiter(text[:200_000], options.known_headers)
-    # Strict, because an unclosed quote would otherwise swallow the rows after it. That forbids padding
-    # after a closing quote too, which is harmless and so removed first.
-    padding = " " if delimiter == "\t" else " \t"
-    text = re.sub(
-        rf'(?<=[^"{re.escape(delimiter)}\n])"[{padding}]+(?={re.escape(delimiter)}|\r|\n|$)', '"', text
-    )
-    reader = csv.reader(
-        io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
+    try:
+        rows = _numbered_rows(text, delimiter)
+    except InputError:  # perhaps only padding after closing quotes, which is harmless
+        rows = _numbered_rows(re.sub(r'("(?:[^"]++|"")*+") *', r"\1", text), delimiter)
+    return sheet_from_grid(rows[1:] if declared else rows, options.known_headers)
+
+
+def _numbered_rows(text: str, delimiter: str) -> list[NumberedRow]:
+    # Strict, because an unclosed quote would otherwise swallow the rows after it.
+    lines = io.StringIO(text, newline=None)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     rows: list[NumberedRow] = []
     line = 1
     try:
@@ -46,7 +48,7 @@ def read_delimited(text: str, options: ReadOptions) -> Sheet:
             limits.check_table(len(rows) - 1, len(cells))
     except csv.Error as error:
         raise row_error(line, _("A quotation mark is not closed, or stands in the wrong place.")) from error
-    return sheet_from_grid(rows[1:] if declared else rows, options.known_headers)
+    return rows
 
 
 def _delimiter(start: str, known: Collection[str]) -> str:

@@ -48,9 +48,7 @@ def _code_page(cpg: bytes) -> str | None:
 
 def _decode_cells(sheet: Sheet, encoding: str | None) -> None:
     def decoded(cell: Any) -> Any:
-        if not isinstance(cell, str):
-            return cell
-        if not cell.isascii():
+        if isinstance(cell, str) and not cell.isascii():
             cell, remarks = decode(cell.encode("latin-1"), encoding)
             sheet.repaired += [remark for remark in remarks if remark not in sheet.repaired]
         return tidy(cell)

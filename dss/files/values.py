@@ -215,7 +215,10 @@ def _parse_spelled_moment(text: str, day_first: bool | None) -> datetime:
     # Two different defaults show whether the text left a part of the date out.
     first, second = (
         parser.parse(
-            english, datetime.combine(day, time()), dayfirst=bool(numeric and day_first), tzinfos=zones
+            english,
+            default=datetime.combine(day, time()),
+            dayfirst=bool(numeric and day_first),
+            tzinfos=zones,
         )
         for day in (date(2000, 1, 1), date(2004, 3, 2))
     )

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from shapely.ops import substring
 
 from dss.errors import InputError
-from dss.geo import WGS84, shape_in_metres, stored_geometry
+from dss.geo import WGS84, shape_in_metres, to_lon_lat
 from dss.regions.loading.places import far_cause
 from dss.regions.loading.shapes import lacks, of_kind
 from dss.regions.models import Region, Street
@@ -75,14 +75,14 @@ def _junction_near(street: Street, lon_lat: Any) -> Any:
 def _split(street: Street, line: Any, at_m: float) -> Any:
     srid, whole = street.region.srid, street.geometry.coords
     before, after = (
-        stored_geometry(substring(line, *span), srid).coords for span in ((0, at_m), (at_m, line.length))
+        to_lon_lat(substring(line, *span).coords, srid).tolist() for span in ((0, at_m), (at_m, line.length))
     )
-    junction = before[-1]
+    junction = tuple(before[-1])
     rest = copy(street)
     rest.pk, rest._state.adding, rest.ref = None, True, f"{street.ref[:180]}~{secrets.token_hex(2)}"
     # The outer ends keep their exact numbers, which the way through metres would not give back.
-    street.geometry = LineString([whole[0], *before[1:]], srid=WGS84)
-    rest.geometry = LineString([junction, *after[1:-1], whole[-1]], srid=WGS84)
+    street.geometry = LineString([whole[0], *map(tuple, before[1:])], srid=WGS84)
+    rest.geometry = LineString([junction, *map(tuple, after[1:-1]), whole[-1]], srid=WGS84)
     street.save()
     rest.save()
     return junction

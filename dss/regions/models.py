@@ -39,8 +39,8 @@ class Region(models.Model):
         return ZoneInfo(self.timezone)
 
 
-class CurrentRecords(models.Manager):  # type: ignore[type-arg]
-    def get_queryset(self) -> models.QuerySet:  # type: ignore[type-arg]
+class CurrentRecords(models.Manager):
+    def get_queryset(self) -> models.QuerySet:
         return super().get_queryset().filter(retired=False)
 
 

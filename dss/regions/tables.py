@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from django.db.models import Field
@@ -26,7 +26,7 @@ class Column:
     field: str
     aliases: tuple[str, ...] = ()  # other headers that mean it, English and Indonesian
     required: bool = False  # as is any field that the model cannot leave empty
-    synonyms: Mapping[str, Any] = field(default_factory=dict)  # words in a file, and the values they mean
+    synonyms: Mapping[str, Any] | None = None  # words in a file, and the values they mean
     parse: Callable[[Any], Any] | None = None  # reads a filled cell instead; raises InputError
     example: str = ""  # shown in the template
 

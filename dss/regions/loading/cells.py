@@ -34,7 +34,7 @@ class Conventions:
 def cell_reader(column: Column, field: Any, cells: list[Any], conventions: Conventions) -> Parser:
     """A function from a cell to its value, or to None if it is empty. Sees the whole column first."""
     parse = column.parse or _parser(field, cells, conventions)
-    synonyms = {fold(word): value for word, value in column.synonyms.items()}
+    synonyms = {fold(word): value for word, value in (column.synonyms or {}).items()}
     is_text = isinstance(field, models.CharField | models.TextField) and not field.choices
 
     def read(cell: Any) -> Any:
@@ -109,7 +109,7 @@ def _text(cell: Any) -> str:
 
 
 def _choice_parser(field: Any) -> Parser:
-    meanings = {}
+    meanings: dict[str, Any] = {}
     for language, _name in settings.LANGUAGES:
         with translation.override(language):
             meanings |= {fold(label): value for value, label in field.flatchoices}

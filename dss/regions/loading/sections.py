@@ -33,10 +33,12 @@ class Section:
                 )
 
     def get(self, key: str, kind: type) -> Any:
-        value = self.values.get(key)
+        value: Any = self.values.get(key)
         if kind is float and type(value) is int:
             value = float(value)
-        if value is None or (type(value) is kind and (kind is not float or math.isfinite(value))):
+        if value is None or (
+            type(value) is kind and not (isinstance(value, float) and not math.isfinite(value))
+        ):
             return value
         kinds = {
             str: _("text in quotes"),
