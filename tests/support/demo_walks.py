@@ -1,5 +1,8 @@
 """A plain, independent estimate of who can get away: shortest walks, with no crowding."""
 
+from itertools import pairwise
+from math import dist
+
 import networkx as nx
 import numpy as np
 import shapely
@@ -12,9 +15,11 @@ def ends(street):
 
 
 def street_graph(streets):
-    graph = nx.MultiGraph()
+    """With a node at least every 30 m, so that the water is looked for between junctions too."""
+    graph = nx.Graph()
     for street in streets:
-        graph.add_edge(*ends(street), weight=street.line.length, bridge=street.bridge)
+        for one, other in pairwise(street.line.segmentize(30).coords):
+            graph.add_edge(one, other, weight=dist(one, other))
     return graph
 
 

@@ -9,7 +9,7 @@ import shapely
 from dss.demo.engine.roads import Road
 
 SHORTEST_M = 11  # junctions nearer than this become one crossroads
-BRIDGE_WIDTH_SHARE = 0.55  # a bridge is narrower than its road
+BRIDGE_WIDTH_SHARE = 0.7  # a bridge is narrower than its road
 
 Node = tuple[float, float]
 

@@ -13,7 +13,7 @@ from dss.demo.engine.landscape import Landscape
 from dss.demo.engine.sizes import Size
 from dss.demo.engine.wave import Wave
 
-SHELTERED_SHARE = 0.2  # of the town's people: far too few places for all who need one
+SHELTERED_SHARE = 0.22  # of the town's people: far too few places for all who need one
 
 SHELTER_NAMES = (
     "Shelter Tsunami", "Hotel", "Rusunawa", "Gedung Serbaguna", "Menara", "Plaza", "Kampus", "Wisma",

@@ -48,7 +48,7 @@ def _main_roads(
 ) -> list[Road]:
     inland = nearby - shore.buffer(-OVERSHOOT_M)
     coast_road = largest_part(shapely.line_merge(shore.boundary & nearby))
-    roads = [Road(coast_road, sketch.COAST_ROAD, 11, 50, sketch.COAST_BRIDGE)]
+    roads = [Road(coast_road, sketch.COAST_ROAD, 12, 50, sketch.COAST_BRIDGE)]
     for road in sketch.MAIN_ROADS:
         line = land.line(road.points) & inland
         if not road.bridge:
@@ -79,7 +79,7 @@ def _split_into_blocks(
             continue
         line, halves = cut
         if block.area > 130_000 and density > 0.2:
-            lanes.append(Road(line, f"Jalan {next(words)}", 6, 30))
+            lanes.append(Road(line, f"Jalan {next(words)}", 7, 30))
             grain = rng.uniform(0.75, 1.35)  # each neighbourhood has blocks of its own size
         elif old and block.area < 25_000 * block_factor:
             lanes.append(Road(line, f"Gang {next(words)}", 3, 10))

@@ -13,10 +13,10 @@ from dss.demo.engine.landscape import Landscape
 
 LANDFALL_S = 22 * 60
 RUN_IN_S = 10 * 60
-REACH_M = 1750
+REACH_M = 1700
 RUN_UP_M = 9
 COVERAGE_M = (-1500, -3400, 3800, 3400)
-RIVER_EFFORT = 0.4  # a metre up the river costs the wave this much of a metre over land
+RIVER_EFFORT = 0.5  # a metre up the river costs the wave this much of a metre over land
 
 
 @dataclass(frozen=True)
@@ -55,5 +55,5 @@ def run_in(rng: np.random.Generator, land: Landscape, cell_m: float) -> Wave:
     # Only ground that the water can get to from the sea is wet.
     patches, _ = ndimage.label((spent < 1) | (river & (spent < 1.1)))
     wet = patches == patches[sea][0]
-    arrival_s = LANDFALL_S + RUN_IN_S * spent**1.5  # it slows as it goes
+    arrival_s = LANDFALL_S + RUN_IN_S * spent**1.15  # it slows as it goes
     return Wave(np.where(wet, arrival_s.round(), np.nan), west, north, cell_m)
