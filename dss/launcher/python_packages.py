@@ -29,5 +29,6 @@ def install_pins(pins: list[str]) -> None:
     site_packages = Path(sysconfig.get_path("purelib"))
     with one_at_a_time(site_packages):
         if missing := unmet(pins, site_packages):
-            pip = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
-            run_step(f"Installing Python packages ({len(missing)})", [*pip, "install", "--no-deps", *missing])
+            # Without --use-pep517 an older pip leaves no .dist-info for a package that comes as source.
+            pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--use-pep517"]
+            run_step(f"Installing Python packages ({len(missing)})", [*pip, *missing])
