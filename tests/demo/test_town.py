@@ -136,7 +136,7 @@ def test_the_full_town_has_its_stated_size(full_town):
 def test_planning_and_bridges_both_save_lives(full_town):
     walks = timely_walks(full_town, full_town.streets)
     best = best_share(full_town, walks)
-    assert 0.88 < best < 0.98  # queues cost a few points more
+    assert 0.88 < best < 0.995  # before queues, which cost about a tenth more
     assert nearest_first_share(full_town, walks) < best - 0.05
     dry_shod = [street for street in full_town.streets if not street.bridge]
     assert best_share(full_town, timely_walks(full_town, dry_shod)) < best - 0.1

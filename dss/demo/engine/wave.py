@@ -13,7 +13,7 @@ from dss.demo.engine.landscape import Landscape
 
 LANDFALL_S = 22 * 60
 RUN_IN_S = 10 * 60
-REACH_M = 1700
+REACH_M = 1640
 RUN_UP_M = 9
 COVERAGE_M = (-1500, -3400, 3800, 3400)
 RIVER_EFFORT = 0.5  # a metre up the river costs the wave this much of a metre over land
