@@ -55,6 +55,7 @@ class HighgroundApp(AppConfig):
     """Base of every app's config. `urls.py`, if there is one, holds `urlpatterns` and `api_urlpatterns`."""
 
     default = False
+    stylesheets: tuple[str, ...] = ()  # static paths, for what the dashboard's own classes do not cover
 
     def __init_subclass__(cls) -> None:
         cls.default = True

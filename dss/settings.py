@@ -7,7 +7,7 @@ import dj_database_url
 import django_stubs_ext
 
 from dss.native import gdal_library, geos_library
-from dss.paths import ASSETS_DIR, home_dir
+from dss.paths import ASSETS_DIR, PACKAGE_DIR, home_dir
 from dss.secret_key import load_secret_key
 
 django_stubs_ext.monkeypatch()
@@ -68,6 +68,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "dss.middleware.GuardMiddleware",
 ]
 
 ROOT_URLCONF = "dss.urls"
@@ -83,6 +84,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.messages.context_processors.messages",
             ],
+            "builtins": ["django.templatetags.i18n", "django.templatetags.static", "dss.dashboard.tags"],
         },
     }
 ]
@@ -109,8 +111,37 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
 
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "dss.api.authentication.BearerAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_PARSER_CLASSES": ["dss.api.parsers.CheckedJsonParser", "rest_framework.parsers.MultiPartParser"],
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "dss.api.paging.Pages",
+    "DEFAULT_SCHEMA_CLASS": "dss.api.openapi.Schema",
+    "EXCEPTION_HANDLER": "dss.api.errors.handle_exception",
+    "TEST_REQUEST_DEFAULT_FORMAT": "json",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Highground",
+    "DESCRIPTION": "Emergency decision support. Geometries are GeoJSON in WGS 84.",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "/static/icon.svg",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "docExpansion": "none", "validatorUrl": None},
+    # Choices stay inline: many models have a `kind` or a `state`, and named enums would collide.
+    "POSTPROCESSING_HOOKS": ["dss.api.openapi.add_error_responses"],
+}
+
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("id", "Bahasa Indonesia")]
+LOCALE_PATHS = [PACKAGE_DIR / "locale"]
+LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 TIME_ZONE = "UTC"
 USE_TZ = True
 

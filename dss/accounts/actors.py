@@ -17,11 +17,20 @@ class Actor:
 
     @classmethod
     def of_user(cls, user: User) -> "Actor":
-        return cls(user.get_username(), user.role, user=user)
+        in_the_field = user.role in (Role.LEADER, Role.RESPONDER)
+        link = user.links.filter(revoked_at=None, role=user.role).first() if in_the_field else None
+        return cls(user.get_username(), user.role, user=user, link=link)
 
     @classmethod
     def of_link(cls, link: PersonalLink) -> "Actor":
         return cls(link.name, link.role, link=link)
+
+    @property
+    def identity(self) -> str:
+        """The same for every request of one person, and different for two people of one name."""
+        if self.link:
+            return f"link:{self.link.pk}"
+        return f"user:{self.user.pk}" if self.user else self.role
 
     @property
     def is_administrator(self) -> bool:

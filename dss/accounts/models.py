@@ -2,11 +2,14 @@
 
 import secrets
 
+from django.conf import settings
 from django.contrib.auth.models import AbstractUser
 from django.db import models
 from django.db.models import Q
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from dss.accounts.signing import signed_key
 from dss.regions.models import Region
 
 
@@ -58,6 +61,9 @@ class PersonalLink(models.Model):
     name = models.CharField(max_length=300)
     page = models.CharField(max_length=100, help_text="The name of the URL that it opens.")
     key = models.CharField(max_length=16, unique=True, default=new_link_key)
+    user = models.ForeignKey(
+        User, models.SET_NULL, null=True, blank=True, related_name="links", help_text="May also sign in to it."
+    )
     created_at = models.DateTimeField(auto_now_add=True)
     revoked_at = models.DateTimeField(null=True, blank=True)
 
@@ -70,3 +76,15 @@ class PersonalLink(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def token(self) -> str:
+        return signed_key(self.key, "personal-link")
+
+    @property
+    def path(self) -> str:
+        return reverse(self.page, args=[self.token])
+
+    @property
+    def url(self) -> str:
+        return settings.PUBLIC_URL + self.path

@@ -1,0 +1,37 @@
+"""Issuing, finding and revoking personal links."""
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext_noop
+
+from dss.accounts.actors import Actor
+from dss.accounts.models import PersonalLink, new_link_key
+from dss.accounts.signing import verified_key
+from dss.incidents.log import record
+
+
+def link_key(token: str) -> str | None:
+    """The key inside a genuine token, without asking the database whether it is still valid."""
+    return verified_key(token, "personal-link")
+
+
+def find_link(token: str) -> PersonalLink | None:
+    key = link_key(token)
+    return PersonalLink.objects.select_related("region").filter(key=key, revoked_at=None).first() if key else None
+
+
+@transaction.atomic
+def revoke_link(link: PersonalLink, actor: Actor) -> None:
+    link.revoked_at = timezone.now()
+    link.save(update_fields=["revoked_at"])
+    message = gettext_noop("Revoked the link of %(name)s")
+    record(link.region, actor, "link.revoked", message, name=link.name, link=link.pk)
+
+
+@transaction.atomic
+def renew_link(link: PersonalLink, actor: Actor) -> None:
+    """A new address for the same person. The old one stops working."""
+    link.key, link.revoked_at = new_link_key(), None
+    link.save(update_fields=["key", "revoked_at"])
+    message = gettext_noop("Made a new link for %(name)s")
+    record(link.region, actor, "link.renewed", message, name=link.name, link=link.pk)

@@ -1,0 +1,39 @@
+"""A write that is sent twice with one Idempotency-Key happens once."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.utils.encoders import JSONEncoder
+
+from dss.api.models import RecordedWrite
+from dss.errors import ConflictError
+
+
+def _digest(*parts: Any) -> str:
+    # An upload counts by its name: the multipart boundary around it differs from one attempt to the next.
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()
+
+
+@transaction.atomic
+def once_per_key(
+    caller: str, key: str, handler: Callable[..., Response], request: Request, *args: Any, **kwargs: Any
+) -> Response:
+    """The key commits with the write. A twin that arrives meanwhile waits on the unique index."""
+    request_digest = _digest(request.method, request.path, request.data)
+    write, is_first = RecordedWrite.objects.get_or_create(
+        key_digest=_digest(caller, key), defaults={"request_digest": request_digest}
+    )
+    if write.request_digest != request_digest:
+        raise ConflictError(_("This Idempotency-Key was already used for a different request."))
+    if not is_first:
+        return Response(json.loads(write.body), write.status, headers={"Idempotent-Replay": "true"})
+    response = handler(request, *args, **kwargs)
+    write.status, write.body = response.status_code, json.dumps(response.data, cls=JSONEncoder)
+    write.save(update_fields=["status", "body"])
+    return response

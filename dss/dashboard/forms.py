@@ -1,0 +1,52 @@
+"""Form fields that are filled by clicking the map."""
+
+from typing import Any
+
+from django import forms
+from django.contrib.gis.geos import GEOSGeometry, LineString, Point, Polygon
+from django.utils.translation import gettext_lazy as _
+
+from dss.geo import WGS84
+
+
+class MapInput(forms.TextInput):
+    template_name = "dashboard/map_input.html"
+
+    def format_value(self, value: Any) -> str | None:
+        if isinstance(value, GEOSGeometry):
+            points = [value.coords] if isinstance(value, Point) else value.coords
+            ring = points[0][:-1] if isinstance(value, Polygon) else points
+            return "; ".join(f"{lat:.6f}, {lon:.6f}" for lon, lat in ring)
+        return super().format_value(value)
+
+
+class MapField(forms.Field):
+    """A point, line or polygon. Its text is "latitude, longitude; ...", so that a keyboard can enter it too."""
+
+    FEWEST_POINTS = {"point": 1, "line": 2, "polygon": 3}
+
+    def __init__(self, shape: str = "point", **kwargs: Any) -> None:
+        self.shape = shape
+        hint = _("Click the map") if shape == "point" else _("Click the map at each corner")
+        super().__init__(widget=MapInput({"data-pick": shape, "placeholder": hint, "autocomplete": "off"}), **kwargs)
+
+    def to_python(self, value: Any) -> GEOSGeometry | None:
+        if not (value or "").strip():
+            return None
+        try:
+            pairs = [[float(number) for number in pair.split(",")] for pair in value.strip("; ").split(";")]
+            points = [(lon, lat) for lat, lon in pairs]
+        except ValueError:
+            raise forms.ValidationError(_("Click the map, or type latitude, longitude, as in -0.95, 100.36.")) from None
+        if not all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in points):
+            raise forms.ValidationError(_("Latitude comes first and lies between -90 and 90."))
+        if len(points) < self.FEWEST_POINTS[self.shape]:
+            raise forms.ValidationError(_("Click the map at more points."))
+        if self.shape == "point":
+            return Point(points[-1], srid=WGS84)
+        if self.shape == "line":
+            return LineString(points, srid=WGS84)
+        polygon = Polygon([*points, points[0]], srid=WGS84)
+        if not polygon.valid:
+            raise forms.ValidationError(_("The outline crosses itself. Clear it and go round in one direction."))
+        return polygon

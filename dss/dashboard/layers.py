@@ -1,0 +1,98 @@
+"""Map layers. A layer gives features and looks; each look is both a MapLibre style and a legend entry."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import shapely
+from django.contrib.gis.geos import GEOSGeometry
+from django.core.serializers.json import DjangoJSONEncoder
+from django.http import QueryDict
+
+from dss.incidents.models import Incident
+from dss.regions.models import Region
+from dss.registry import highground_apps
+
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
+
+# A geometry in WGS 84 (GeoDjango's or shapely's) and its properties. A click shows `title` and `detail`
+# in a pop-up, or opens `href` in the panel; a "text" look writes `label`.
+Feature = tuple[Any, dict[str, Any]]
+Shape = Literal["area", "hatched", "outline", "line", "dashed", "circle", "triangle", "square", "diamond", "cross", "plus", "text"]
+
+
+class Colour:
+    """Red is kept for danger."""
+
+    DANGER = "#c62828"
+    WARNING = "#b96a00"
+    SAFE = "#1b7a4b"
+    ROUTE = "#1f5fa8"
+    WATER = "#3f8fc4"
+    PURPLE = "#6d4aa3"
+    TEAL = "#0b7a85"
+    INK = "#1d2733"
+    MUTED = "#75808c"
+
+
+@dataclass(frozen=True)
+class Look:
+    shape: Shape
+    colour: str
+    label: StrOrPromise = ""  # the legend's entry, if it has one
+    where: Mapping[str, Any] = field(default_factory=dict)  # properties that a feature must have
+    size: Any = None  # radius or line width in pixels: a number or a MapLibre expression
+    opacity: Any = None
+    min_zoom: float = 0
+    paint: Mapping[str, Any] = field(default_factory=dict)  # MapLibre paint properties, laid on top
+
+
+@dataclass(frozen=True)
+class MapView:
+    """What the page is showing."""
+
+    region: Region
+    incident: Incident | None
+    params: QueryDict
+
+    def number(self, name: str) -> int | None:
+        value = self.params.get(name, "")
+        return int(value) if value.isdecimal() and len(value) < 19 else None
+
+
+@dataclass(frozen=True)
+class MapLayer:
+    key: str
+    features: Callable[[MapView], Iterable[Feature]]
+    looks: Sequence[Look]
+    params: Sequence[str] = ()  # the page's query parameters that `features` reads
+    on_overview: bool = False
+    order: int = 50  # low is drawn first: areas about 10, lines 30, points 50
+    stamp: Callable[[MapView], Any] | None = None  # if given, it is fetched again only when this changes
+
+
+def map_layers() -> dict[str, MapLayer]:
+    return {layer.key: layer for config in highground_apps() for layer in config.map_layers()}
+
+
+def scaled(property_name: str, low: tuple[float, float], high: tuple[float, float]) -> list[Any]:
+    """A size that runs from one (value, pixels) pair to another."""
+    return ["interpolate", ["linear"], ["get", property_name], *low, *high]
+
+
+def feature_collection(features: Iterable[Feature]) -> str:
+    """GeoJSON text, written in bulk: GeoDjango's own export takes a trip through GDAL for each geometry."""
+    drawable = [(geometry, properties) for geometry, properties in features if geometry is not None]
+    shapes = np.empty(len(drawable), dtype=object)
+    shapes[:] = [shapely.from_wkb(bytes(g.wkb)) if isinstance(g, GEOSGeometry) else g for g, _ in drawable]
+    geometries = shapely.to_geojson(shapely.transform(shapes, lambda lon_lat: lon_lat.round(6)))
+    rows = (
+        f'{{"type":"Feature","geometry":{geometry},"properties":{json.dumps(properties, cls=DjangoJSONEncoder)}}}'
+        for geometry, (_, properties) in zip(geometries, drawable, strict=True)
+    )
+    return f'{{"type":"FeatureCollection","features":[{",".join(rows)}]}}'

@@ -1,0 +1,103 @@
+"""Rendering a panel inside the dashboard's frame."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
+from typing import Any
+from urllib.parse import urlencode
+
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from dss.accounts.guards import RegionRequest
+from dss.dashboard.layers import MapLayer, MapView, map_layers
+from dss.dashboard.status import pulse, services_down, visible_jobs
+from dss.errors import InputError
+from dss.registry import Panel, highground_apps
+
+
+def menu() -> dict[str, Panel]:
+    panels = (panel for config in highground_apps() for panel in config.panels())
+    return {panel.key: panel for panel in sorted(panels, key=lambda panel: panel.order)}
+
+
+def _layer_spec(layer: MapLayer, view: MapView) -> dict[str, Any]:
+    query = {name: view.params[name] for name in ("incident", *layer.params) if name in view.params}
+    url = reverse("dashboard:layer", args=[view.region.slug, layer.key])
+    return {
+        "key": layer.key,
+        "url": f"{url}?{urlencode(query)}",
+        "stamp": str(layer.stamp(view)) if layer.stamp else None,
+        "looks": [asdict(look) for look in layer.looks],
+    }
+
+
+def render_panel(
+    request: RegionRequest,
+    panel: str,
+    template: str,
+    context: dict[str, Any] | None = None,
+    *,
+    layers: Iterable[str] = ("hazard",),
+    focus: tuple[float, float, float, float] | None = None,
+) -> HttpResponse:
+    """`panel` is the menu entry to mark, `layers` the map layers' keys, `focus` an extent to move the map to."""
+    region, incident = request.region, request.incident
+    is_past = incident is not None and not incident.is_open
+    known = map_layers()
+    shown = sorted((known[key] for key in layers), key=lambda layer: layer.order)
+    view = MapView(region, incident, request.GET)
+    frame = {
+        "actor": request.actor,
+        "region": region,
+        "incident": incident,
+        "is_past": is_past,
+        "can_manage": request.actor.may_manage and not is_past,
+        "menu": menu().values(),
+        "app_stylesheets": [sheet for config in highground_apps() for sheet in config.stylesheets],
+        "active_panel": panel,
+        "regions": request.actor.regions().only("slug", "name"),
+        "jobs": visible_jobs(region),
+        "services_down": services_down(),
+        "pulse": pulse(region),
+        "now": timezone.now(),
+        "legend": [look for layer in reversed(shown) for look in layer.looks if look.label],
+        "map_spec": {
+            "tiles": f"/r/{region.slug}/tiles/{{z}}/{{x}}/{{y}}.mvt?v={region.pk}.{region.data_version}",
+            "bounds": region.bounds.extent,
+            "focus": focus,
+            "layers": [_layer_spec(layer, view) for layer in shown],
+        },
+    }
+    return render(request, template, frame | (context or {}))
+
+
+def form_panel(
+    request: RegionRequest,
+    panel: str,
+    title: str,
+    form: forms.BaseForm,
+    save: Callable[[dict[str, Any]], Any],
+    *,
+    intro: str = "",
+    submit: str = "",
+    back: str = "",
+    layers: Iterable[str] = ("hazard",),
+) -> HttpResponse:
+    """A panel that is one form. An InputError from `save` shows beside the fields, which keep their values.
+
+    Afterwards it goes to `back` (by default the panel's first page), or to the URL that `save` returns.
+    """
+    back = back or reverse(menu()[panel].url_name, args=[request.region.slug])
+    if form.is_valid():
+        try:
+            saved = save(form.cleaned_data)
+        except InputError as error:
+            form.add_error(error.field if error.field in form.fields else None, str(error))
+        else:
+            return redirect(saved if isinstance(saved, str) else back)
+    context = {"title": title, "intro": intro, "form": form, "submit": submit or _("Save"), "back": back}
+    return render_panel(request, panel, "dashboard/form.html", context, layers=layers)

@@ -1,0 +1,75 @@
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.gzip import gzip_page
+
+from dss.accounts.access import Access
+from dss.accounts.guards import RegionRequest, SignedInRequest, region_page, signed_in_page
+from dss.dashboard import status, tiles
+from dss.dashboard.layers import MapView, feature_collection, map_layers
+from dss.dashboard.panels import menu, render_panel
+from dss.registry import highground_apps
+
+RECENT_EVENTS = 6
+
+
+@signed_in_page(Access.ANY_ROLE)
+def home(request: SignedInRequest) -> HttpResponse:
+    """Where the work is: one's own phone page, a region with an open incident, or the last one visited."""
+    if not Access.VIEW.admits(request.actor):
+        if request.actor.link:
+            return redirect(request.actor.link.path)
+        message = _("No group or task is tied to your account yet. Ask the operations centre.")
+        return render(request, "errors/error.html", {"message": message, "no_way_home": True})
+    regions = request.actor.regions()
+    region = (
+        regions.filter(incidents__kind="actual", incidents__closed_at=None).first()
+        or regions.filter(slug=request.session.get("region", "")).first()
+        or regions.order_by("fictional", "name").first()
+    )
+    if region is None:
+        return render(request, "dashboard/no_region.html")
+    return redirect("dashboard:overview", region.slug)
+
+
+@region_page()
+def overview(request: RegionRequest) -> HttpResponse:
+    region, incident = request.region, request.incident
+    if request.session.get("region") != region.slug:
+        request.session["region"] = region.slug
+    cards = [card for config in highground_apps() for card in config.overview_cards(region, incident)]
+    in_order = [(card, panel) for panel in menu().values() for card in cards if card.panel == panel.key]
+    context = {
+        "decisions": [(card, panel) for card, panel in in_order if card.needs_decision],
+        "cards": [(card, panel) for card, panel in in_order if not card.needs_decision],
+        "events": (incident or region).events.all()[:RECENT_EVENTS],
+    }
+    layers = [key for key, layer in map_layers().items() if layer.on_overview]
+    return render_panel(request, "overview", "dashboard/overview.html", context, layers=layers)
+
+
+@region_page()
+def pulse(request: RegionRequest) -> HttpResponse:
+    return HttpResponse(status.pulse(request.region), content_type="text/plain")
+
+
+@region_page()
+@gzip_page
+def layer(request: RegionRequest, key: str) -> HttpResponse:
+    found = map_layers().get(key)
+    if found is None:
+        raise Http404
+    features = found.features(MapView(request.region, request.incident, request.GET))
+    return HttpResponse(feature_collection(features), content_type="application/geo+json")
+
+
+@region_page()
+@gzip_page
+def tile(request: RegionRequest, z: int, x: int, y: int) -> HttpResponse:
+    if not tiles.tile_exists(z, x, y):
+        raise Http404
+    return HttpResponse(
+        tiles.base_tile(request.region, z, x, y),
+        content_type="application/vnd.mapbox-vector-tile",
+        headers={"Cache-Control": "private, max-age=86400"},  # the URL carries the data's version
+    )

@@ -1,0 +1,134 @@
+// The one map. Panels say which layers it shows; it stays in place while they change.
+import * as maplibre from "../vendor/maplibre/maplibre-gl.mjs";
+import { FIRST_LABEL_LAYER, baseStyle, lookStyle } from "./map-style.js";
+import { Picker } from "./map-picker.js";
+import { symbolImage } from "./symbols.js";
+
+const CLICK_SLACK_PX = 5;
+const NOTHING = { type: "FeatureCollection", features: [] };
+
+export class DashboardMap {
+  /** Resolves to the MapLibre map, for panel modules that draw their own things. Never, without WebGL. */
+  ready = new Promise((resolve) => (this.resolveReady = resolve));
+  #shown = new Map(); // layer key -> { ids, looks, version, request }
+
+  constructor(container) {
+    this.container = container;
+  }
+
+  async show(spec) {
+    if (!this.spec) this.#create(spec);
+    const previous = this.spec ?? spec;
+    this.spec = spec;
+    const gl = await this.ready;
+    if (spec.tiles !== previous.tiles) gl.getSource("base").setTiles([location.origin + spec.tiles]);
+    if (spec.focus && String(spec.focus) !== String(previous.focus)) gl.fitBounds(spec.focus, this.#fit());
+    this.#arrange(gl, spec.layers);
+    this.picker.draw();
+    this.container.dataset.state = "loading";
+    await Promise.all(spec.layers.map((layer) => this.#load(gl, layer)));
+    if (spec !== this.spec) return;
+    gl.once("idle", () => spec === this.spec && (this.container.dataset.state = "drawn"));
+    gl.triggerRepaint();
+  }
+
+  #fit = () => ({ padding: Math.min(50, this.container.clientHeight / 12), maxZoom: 17, duration: 500 });
+
+  #create(spec) {
+    const text = this.container.dataset;
+    let gl;
+    try {
+      gl = new maplibre.Map({
+        container: this.container,
+        style: baseStyle(location.origin + spec.tiles),
+        bounds: spec.focus ?? spec.bounds,
+        fitBoundsOptions: { ...this.#fit(), duration: 0 },
+        attributionControl: false,
+        dragRotate: false,
+        touchPitch: false,
+        fadeDuration: 0,
+        locale: { "NavigationControl.ZoomIn": text.zoomIn, "NavigationControl.ZoomOut": text.zoomOut, "Map.Title": text.title },
+      });
+    } catch {
+      this.container.replaceChildren(Object.assign(document.createElement("p"), { className: "empty", textContent: text.noWebgl }));
+      return;
+    }
+    gl.addControl(new maplibre.NavigationControl({ showCompass: false }));
+    gl.addControl(new maplibre.ScaleControl(), "bottom-right");
+    // A tile that fails while the server restarts is fetched again later; the frame shows the outage.
+    gl.on("error", (event) => event.sourceId || console.error(event.error));
+    gl.on("click", (event) => this.#clicked(gl, event));
+    gl.on("mousemove", (event) => (gl.getCanvas().style.cursor = this.#featureAt(gl, event.point) ? "pointer" : ""));
+    gl.once("style.load", () => {
+      this.picker = new Picker(gl, this.container);
+      this.resolveReady(gl);
+    });
+    this.container.gl = gl; // lets a test turn a place into a pixel
+  }
+
+  #arrange(gl, layers) {
+    const wanted = new Map(layers.map((layer) => [layer.key, JSON.stringify(layer.looks)]));
+    if (String([...wanted]) === this.arrangement) return;
+    this.arrangement = String([...wanted]);
+    this.popup?.remove();
+    for (const [key, { ids }] of this.#shown) {
+      ids.splice(0).forEach((id) => gl.removeLayer(id));
+      if (wanted.has(key)) continue;
+      gl.removeSource(`data:${key}`);
+      this.#shown.delete(key);
+    }
+    for (const { key, looks } of layers) {
+      if (!this.#shown.has(key)) {
+        gl.addSource(`data:${key}`, { type: "geojson", data: NOTHING });
+        this.#shown.set(key, { ids: [] });
+      }
+      looks.forEach((look, index) => {
+        const { image, ...style } = lookStyle(look);
+        const name = `${look.shape}${look.colour}`;
+        if (image && !gl.hasImage(name)) gl.addImage(name, symbolImage(look.shape, look.colour), { pixelRatio: 2 });
+        const id = `${key}:${index}`;
+        const isGround = style.type === "fill" || style.type === "line";
+        gl.addLayer({ id, source: `data:${key}`, ...style }, isGround ? FIRST_LABEL_LAYER : Picker.FIRST_LAYER);
+        this.#shown.get(key).ids.push(id);
+      });
+    }
+  }
+
+  async #load(gl, { key, url, stamp }) {
+    const entry = this.#shown.get(key);
+    const version = `${url} ${stamp ?? Math.random()}`;
+    if (entry.version === version) return entry.request;
+    entry.version = version;
+    entry.request = (async () => {
+      const text = await fetch(url).then((response) => response.ok && !response.redirected && response.text()).catch(() => null);
+      if (this.#shown.get(key) !== entry || entry.version !== version) return;
+      if (!text) entry.version = null;
+      else if (text !== entry.text) gl.getSource(`data:${key}`).setData(JSON.parse((entry.text = text)));
+    })();
+    return entry.request;
+  }
+
+  #featureAt(gl, { x, y }) {
+    const box = [[x - CLICK_SLACK_PX, y - CLICK_SLACK_PX], [x + CLICK_SLACK_PX, y + CLICK_SLACK_PX]];
+    const layers = [...this.#shown.values()].flatMap(({ ids }) => ids);
+    return gl.queryRenderedFeatures(box, { layers }).find(({ properties }) => properties.href || properties.title);
+  }
+
+  #clicked(gl, { point, lngLat }) {
+    if (this.picker.take(lngLat)) return;
+    const { href, title, detail } = this.#featureAt(gl, point)?.properties ?? {};
+    if (href) return this.open(href);
+    if (!title) return;
+    const content = document.createElement("div");
+    content.append(Object.assign(document.createElement("strong"), { textContent: title }), detail ?? "");
+    this.popup = new maplibre.Popup({ closeButton: false }).setLngLat(lngLat).setDOMContent(content).addTo(gl);
+  }
+
+  /** Opens a page in the panel, as a click on a link would. */
+  open(href) {
+    const link = Object.assign(document.createElement("a"), { href, hidden: true });
+    document.getElementById("panel").append(link);
+    htmx.process(link);
+    link.click();
+  }
+}
