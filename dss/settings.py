@@ -52,6 +52,7 @@ INSTALLED_APPS = [
     "dss.jobs",
     "dss.api",
     "dss.dashboard",
+    "dss.field",
     "dss.demo",
     "routing",
     "leaders",

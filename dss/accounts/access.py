@@ -15,13 +15,14 @@ class Access(Enum):
     MANAGE = _MANAGERS
     ADMINISTER = (Role.ADMINISTRATOR,)
     FIELD = (*_MANAGERS, Role.LEADER, Role.RESPONDER)
-    # These two act for one group or one crew, so they need the personal link and not only the role.
+    # These three act for one group or one crew, so they need the personal link and not only the role.
+    LINK = (Role.LEADER, Role.RESPONDER)
     LEADER = (Role.LEADER,)
     RESPONDER = (Role.RESPONDER,)
 
     def admits(self, actor: Actor | None) -> bool:
         if self is Access.PUBLIC:
             return True
-        if actor is None or (self in (Access.LEADER, Access.RESPONDER) and actor.link is None):
+        if actor is None or (self in (Access.LINK, Access.LEADER, Access.RESPONDER) and actor.link is None):
             return False
         return actor.role in self.value

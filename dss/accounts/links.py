@@ -1,6 +1,7 @@
 """Issuing, finding and revoking personal links."""
 
 from django.db import transaction
+from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_noop
 
@@ -35,3 +36,11 @@ def renew_link(link: PersonalLink, actor: Actor) -> None:
     link.save(update_fields=["key", "revoked_at"])
     message = gettext_noop("Made a new link for %(name)s")
     record(link.region, actor, "link.renewed", message, name=link.name, link=link.pk)
+
+
+def refresh_pages(links: QuerySet[PersonalLink]) -> None:
+    """Make these people's open phone pages load again, once the caller's transaction commits."""
+    # Locking in one order keeps two overlapping calls from deadlocking.
+    locked = PersonalLink.objects.filter(pk__in=links.values("pk")).order_by("pk").select_for_update(no_key=True)
+    with transaction.atomic():
+        PersonalLink.objects.filter(pk__in=locked.values("pk")).update(page_version=F("page_version") + 1)

@@ -1,0 +1,1 @@
+"""What the phone pages of leaders, responders and crews share."""

@@ -1,0 +1,135 @@
+"""A route and the streets around it, as a light SVG map with spoken steps. Drawn by field/sketch.html."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from django.contrib.gis.geos import GEOSGeometry, Polygon
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from dss.field.engine.directions import Step, Stretch, directions
+from dss.regions.models import Region, Street, Terrain
+
+METRES_PER_DEGREE = 111_320
+SIDE = 1000  # the drawing's width in its own units
+SMALLEST_SPAN_M = 300
+MARGIN = 1.3
+MOST_STREETS = 2000  # keeps the page light in a dense city; the nearest to the route are kept
+
+_MOVES = {
+    "north": gettext_lazy("Head north"),
+    "north-east": gettext_lazy("Head north-east"),
+    "east": gettext_lazy("Head east"),
+    "south-east": gettext_lazy("Head south-east"),
+    "south": gettext_lazy("Head south"),
+    "south-west": gettext_lazy("Head south-west"),
+    "west": gettext_lazy("Head west"),
+    "north-west": gettext_lazy("Head north-west"),
+    "left": gettext_lazy("Turn left"),
+    "right": gettext_lazy("Turn right"),
+    "back": gettext_lazy("Turn back"),
+    "straight": gettext_lazy("Go straight on"),
+    "bridge": gettext_lazy("Cross the bridge"),
+    "arrive": gettext_lazy("You are there"),
+}
+_ARROWS = {"left": "↰", "right": "↱", "back": "↶", "arrive": "⚑"}
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A flat projection simple enough for the phone to repeat: x = (lon - west) * per_lon, and so for y."""
+
+    west: float
+    north: float
+    per_lon: float
+    per_lat: float
+    height: int
+
+    @classmethod
+    def around(cls, extent: Sequence[float]) -> "Frame":
+        west, south, east, north = extent
+        squeeze = math.cos(math.radians((south + north) / 2))
+        width_m, height_m = (east - west) * squeeze * METRES_PER_DEGREE, (north - south) * METRES_PER_DEGREE
+        shape = min(max(height_m / max(width_m, 1), 0.6), 0.8)
+        per_lat = SIDE * METRES_PER_DEGREE / (MARGIN * max(width_m, height_m / shape, SMALLEST_SPAN_M))
+        per_lon, height = per_lat * squeeze, round(SIDE * shape)
+        return cls((west + east - SIDE / per_lon) / 2, (south + north + height / per_lat) / 2, per_lon, per_lat, height)
+
+    @property
+    def metres_per_unit(self) -> float:
+        return METRES_PER_DEGREE / self.per_lat
+
+    @property
+    def area(self) -> Polygon:
+        south, east = self.north - self.height / self.per_lat, self.west + SIDE / self.per_lon
+        return Polygon.from_bbox((self.west, south, east, self.north))
+
+    def drawn(self, geometry: GEOSGeometry) -> Any:
+        scale, origin = np.array([self.per_lon, -self.per_lat]), np.array([self.west, self.north])
+        return shapely.transform(shapely.from_wkb(bytes(geometry.wkb)), lambda lon_lat: (lon_lat - origin) * scale)
+
+    def in_metres(self, geometry: GEOSGeometry) -> Any:
+        return shapely.transform(self.drawn(geometry), lambda xy: xy * [self.metres_per_unit, -self.metres_per_unit])
+
+    def path(self, shapes: Iterable[Any]) -> str:
+        """SVG path data in whole, relative steps: a few bytes a corner."""
+        clipped = shapely.clip_by_rect(np.array(list(shapes), dtype=object), -20, -20, SIDE + 20, self.height + 20)
+        parts = shapely.get_parts(shapely.simplify(clipped, 1))
+        outlines = [*parts[shapely.get_dimensions(parts) == 1], *shapely.get_rings(parts)]
+        corners = (shapely.get_coordinates(outline).round().astype(int) for outline in outlines)
+        return "".join(
+            f"M{xy[0, 0]} {xy[0, 1]}l{' '.join(map(str, np.diff(xy, axis=0).ravel()))}" for xy in corners if len(xy) > 1
+        )
+
+    def spot(self, point: GEOSGeometry) -> str:
+        drawn = self.drawn(point)
+        return f"{drawn.x:.0f} {drawn.y:.0f}"
+
+
+def _spoken(step: Step, previous_m: float) -> dict[str, Any]:
+    text = str(_MOVES[step.move])
+    return {
+        "at_m": round(step.at_m),
+        "after_m": round((step.at_m - previous_m) / 10) * 10,
+        "arrow": _ARROWS.get(step.move, "↑"),
+        "text": _("%(move)s: %(street)s") % {"move": text, "street": step.street} if step.street else text,
+    }
+
+
+def route_steps(route: GEOSGeometry, street_ids: Sequence[int]) -> list[dict[str, Any]]:
+    frame = Frame.around(route.extent)
+    streets = Street.with_retired.only("geometry", "name", "bridge").in_bulk(street_ids)
+    used = [streets[pk] for pk in street_ids if pk in streets]
+    steps = directions(frame.in_metres(route), [Stretch(frame.in_metres(s.geometry), s.name, s.bridge) for s in used])
+    return [_spoken(step, previous.at_m) for previous, step in zip([steps[0], *steps], steps, strict=False)]
+
+
+def route_sketch(
+    region: Region, route: GEOSGeometry, street_ids: Sequence[int], blocked: Iterable[GEOSGeometry] = ()
+) -> dict[str, Any]:
+    """`route` is a line in WGS 84; `blocked` are points to mark with a cross."""
+    frame = Frame.around(route.extent)
+    line = frame.drawn(route)
+    nearby = {"region": region, "geometry__bboverlaps": frame.area}
+    streets = [frame.drawn(street) for street in Street.objects.filter(**nearby).values_list("geometry", flat=True)]
+    nearest = np.argsort(shapely.distance(streets, line))[:MOST_STREETS] if streets else []
+    waters = Terrain.objects.filter(kind__in=[Terrain.Kind.SEA, Terrain.Kind.RIVER, Terrain.Kind.COASTLINE], **nearby)
+    water = [frame.drawn(geometry) for geometry in waters.values_list("geometry", flat=True)]
+    scale_m = next((m for m in (2000, 1000, 500, 200, 100) if m / frame.metres_per_unit < SIDE / 4), 50)
+    return {
+        "frame": frame,
+        "water_areas": frame.path(shape for shape in water if shape.area),
+        "water_lines": frame.path(shape for shape in water if not shape.area),
+        "streets": frame.path(streets[index] for index in nearest),
+        "route": " ".join(f"{x:.0f},{y:.0f}" for x, y in shapely.simplify(line, 0.5).coords),
+        "start": "{:.0f} {:.0f}".format(*line.coords[0]),
+        "end": "{:.0f} {:.0f}".format(*line.coords[-1]),
+        "blocked": [frame.spot(point) for point in blocked if frame.area.intersects(point)],
+        "scale_m": scale_m,
+        "scale_units": round(scale_m / frame.metres_per_unit),
+        "steps": route_steps(route, street_ids),
+    }

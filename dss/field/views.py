@@ -1,0 +1,35 @@
+import time
+
+from django.db import connection
+from django.http import HttpRequest, HttpResponse, HttpResponseNotFound
+
+from dss.accounts.access import Access
+from dss.accounts import links
+from dss.accounts.guards import RegionRequest, classified, region_action
+from dss.accounts.models import PersonalLink
+from django.shortcuts import get_object_or_404
+
+
+def _pulse(request: HttpRequest, token: str) -> HttpResponse:
+    """The page's version and the server's time. Every phone asks every few seconds, so it skips the ORM."""
+    row = None
+    if key := links.link_key(token):
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT page_version FROM accounts_personallink WHERE key = %s AND revoked_at IS NULL", [key])
+            row = cursor.fetchone()
+    if row is None:
+        return HttpResponseNotFound()
+    return HttpResponse(f"{row[0]} {time.time():.1f}", content_type="text/plain", headers={"Cache-Control": "no-store"})
+
+
+pulse = classified(_pulse, Access.LINK, Access.LINK)
+
+
+@region_action()
+def revoke_link(request: RegionRequest, link_id: int) -> None:
+    links.revoke_link(get_object_or_404(PersonalLink, region=request.region, pk=link_id), request.actor)
+
+
+@region_action()
+def renew_link(request: RegionRequest, link_id: int) -> None:
+    links.renew_link(get_object_or_404(PersonalLink, region=request.region, pk=link_id), request.actor)
