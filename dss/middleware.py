@@ -29,9 +29,13 @@ class GuardMiddleware:
         response.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
         return response
 
-    def process_view(self, request: HttpRequest, view: Callable[..., Any], *_: Any) -> HttpResponseBase | None:
+    def process_view(
+        self, request: HttpRequest, view: Callable[..., Any], *_: Any
+    ) -> HttpResponseBase | None:
         if not is_classified(view):
             raise PermissionDenied("This route does not say who may use it.")
         if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
-            return HttpResponseBadRequest("An address cannot hold a NUL character.", content_type="text/plain")
+            return HttpResponseBadRequest(
+                "An address cannot hold a NUL character.", content_type="text/plain"
+            )
         return None

@@ -21,7 +21,9 @@ class LeaderSerializer(serializers.ModelSerializer[Leader]):
         fields = ["id", "group", "name", "phone", "link"]
 
 
-class Leaders(Guarded, mixins.CreateModelMixin, mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Leader]):
+class Leaders(
+    Guarded, mixins.CreateModelMixin, mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Leader]
+):
     """Each group's leader. Appointing one replaces the group's former leader and revokes their link."""
 
     read_access = write_access = Access.MANAGE

@@ -31,4 +31,11 @@ def dismiss_leader(leader: Leader, actor: Actor) -> None:
     revoke_link(leader.link, actor)
     leader.delete()
     message = gettext_noop("%(name)s no longer leads %(group_name)s")
-    record(leader.group.region, actor, "leader.dismissed", message, name=leader.name, group_name=str(leader.group))
+    record(
+        leader.group.region,
+        actor,
+        "leader.dismissed",
+        message,
+        name=leader.name,
+        group_name=str(leader.group),
+    )

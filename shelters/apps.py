@@ -3,14 +3,33 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from dss.registry import HighgroundApp
+from django.utils.translation import gettext_lazy as _
+
+from dss.registry import HighgroundApp, Panel
 
 if TYPE_CHECKING:
+    from dss.dashboard.cards import Card
+    from dss.dashboard.layers import MapLayer
+    from dss.incidents.models import Incident
+    from dss.regions.models import Region
     from dss.regions.tables import TableSpec
 
 
 class SheltersConfig(HighgroundApp):
     name = "shelters"
+
+    def panels(self) -> Iterable[Panel]:
+        return [Panel("evacuation", _("Evacuation"), "shelters:evacuation", "footprints", order=10)]
+
+    def map_layers(self) -> Iterable[MapLayer]:
+        from shelters.layers import LAYERS
+
+        return LAYERS
+
+    def overview_cards(self, region: Region, incident: Incident | None) -> Iterable[Card]:
+        from shelters.cards import evacuation_cards
+
+        return evacuation_cards(region, incident)
 
     def tables(self) -> Iterable[TableSpec]:
         from shelters.tables import SHELTERS

@@ -40,9 +40,7 @@ class UserSerializer(serializers.ModelSerializer[User]):
         fields = ["id", "username", "role", "regions", "is_active", "new_password"]
 
 
-class Users(
-    Guarded, mixins.CreateModelMixin, mixins.UpdateModelMixin, viewsets.ReadOnlyModelViewSet[User]
-):
+class Users(Guarded, mixins.CreateModelMixin, mixins.UpdateModelMixin, viewsets.ReadOnlyModelViewSet[User]):
     """People who sign in with a password, and the accounts that integrators' tokens act as."""
 
     read_access = write_access = Access.ADMINISTER

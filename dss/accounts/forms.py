@@ -17,7 +17,10 @@ class SignInForm(AuthenticationForm):
     def clean(self) -> dict[str, Any]:
         assert self.request is not None
         address = client_address(self.request)
-        limits = {FAILURES_PER_NAME: f"{address} {self.cleaned_data.get('username')}", FAILURES_PER_ADDRESS: address}
+        limits = {
+            FAILURES_PER_NAME: f"{address} {self.cleaned_data.get('username')}",
+            FAILURES_PER_ADDRESS: address,
+        }
         if any(limit.is_spent(who) for limit, who in limits.items()):
             raise forms.ValidationError(_("Too many failed attempts. Wait five minutes and try again."))
         try:

@@ -154,7 +154,9 @@ def link_page(access: Access) -> Callable[[View], View]:
             link = find_link(token)
             if link is None or not access.admits(Actor.of_link(link)):
                 message = _("This link is not valid any more. Ask the operations centre for a new one.")
-                return render(request, "errors/error.html", {"message": message, "no_way_home": True}, status=404)
+                return render(
+                    request, "errors/error.html", {"message": message, "no_way_home": True}, status=404
+                )
             request.link, request.actor, request.region = link, Actor.of_link(link), link.region
             request.incident = current_incident(link.region)
             use_language_of(request, link.region)

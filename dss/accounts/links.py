@@ -18,7 +18,11 @@ def link_key(token: str) -> str | None:
 
 def find_link(token: str) -> PersonalLink | None:
     key = link_key(token)
-    return PersonalLink.objects.select_related("region").filter(key=key, revoked_at=None).first() if key else None
+    return (
+        PersonalLink.objects.select_related("region").filter(key=key, revoked_at=None).first()
+        if key
+        else None
+    )
 
 
 @transaction.atomic
@@ -41,6 +45,8 @@ def renew_link(link: PersonalLink, actor: Actor) -> None:
 def refresh_pages(links: QuerySet[PersonalLink]) -> None:
     """Make these people's open phone pages load again, once the caller's transaction commits."""
     # Locking in one order keeps two overlapping calls from deadlocking.
-    locked = PersonalLink.objects.filter(pk__in=links.values("pk")).order_by("pk").select_for_update(no_key=True)
+    locked = (
+        PersonalLink.objects.filter(pk__in=links.values("pk")).order_by("pk").select_for_update(no_key=True)
+    )
     with transaction.atomic():
         PersonalLink.objects.filter(pk__in=locked.values("pk")).update(page_version=F("page_version") + 1)

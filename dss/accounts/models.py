@@ -61,9 +61,16 @@ class PersonalLink(models.Model):
     name = models.CharField(max_length=300)
     page = models.CharField(max_length=100, help_text="The name of the URL that it opens.")
     key = models.CharField(max_length=16, unique=True, default=new_link_key)
-    page_version = models.PositiveIntegerField(default=1, help_text="Rises when the page should be fetched again.")
+    page_version = models.PositiveIntegerField(
+        default=1, help_text="Rises when the page should be fetched again."
+    )
     user = models.ForeignKey(
-        User, models.SET_NULL, null=True, blank=True, related_name="links", help_text="May also sign in to it."
+        User,
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="links",
+        help_text="May also sign in to it.",
     )
     created_at = models.DateTimeField(auto_now_add=True)
     revoked_at = models.DateTimeField(null=True, blank=True)

@@ -59,7 +59,9 @@ def issue_token(user: User, name: str) -> tuple[ApiToken, str]:
 
 
 def user_of_token(secret: str) -> User | None:
-    return User.objects.filter(is_active=True, tokens__digest=_digest(secret), tokens__revoked_at=None).first()
+    return User.objects.filter(
+        is_active=True, tokens__digest=_digest(secret), tokens__revoked_at=None
+    ).first()
 
 
 def tokens_managed_by(actor: Actor) -> QuerySet[ApiToken]:

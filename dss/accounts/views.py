@@ -43,7 +43,9 @@ def revoke_token(request: SignedInRequest, token_id: int) -> HttpResponse:
     return redirect("accounts:account")
 
 
-def _user_list(request: SignedInRequest, user: User | None = None, password: str | None = None) -> HttpResponse:
+def _user_list(
+    request: SignedInRequest, user: User | None = None, password: str | None = None
+) -> HttpResponse:
     context = {"users": User.objects.prefetch_related("regions"), "password_of": user, "password": password}
     return render(request, "accounts/users.html", context)
 

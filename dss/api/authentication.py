@@ -40,4 +40,8 @@ class BearerScheme(OpenApiAuthenticationExtension):
     name = "bearer"
 
     def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
-        return {"type": "http", "scheme": "bearer", "description": "An API token, or a personal link's token."}
+        return {
+            "type": "http",
+            "scheme": "bearer",
+            "description": "An API token, or a personal link's token.",
+        }

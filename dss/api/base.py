@@ -76,7 +76,9 @@ class Guarded(APIView):
         key, method = request.headers.get("Idempotency-Key"), str(request.method)
         handler = getattr(self, method.lower(), None)
         if key and handler and self.replays_writes and method not in SAFE_METHODS:
-            caller = self.actor.identity if hasattr(self, "actor") else request.headers.get("Authorization", "")
+            caller = (
+                self.actor.identity if hasattr(self, "actor") else request.headers.get("Authorization", "")
+            )
             setattr(self, method.lower(), partial(once_per_key, caller, key, handler))
 
 

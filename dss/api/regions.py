@@ -51,14 +51,20 @@ class Records(Guarded, viewsets.ModelViewSet[Any]):
     spec: ClassVar[TableSpec]
 
     def get_queryset(self) -> QuerySet[Any]:
-        links = [column.field for column in self.spec.own_columns if self.spec.model_field(column.field).is_relation]
+        links = [
+            column.field
+            for column in self.spec.own_columns
+            if self.spec.model_field(column.field).is_relation
+        ]
         return self.spec.model.objects.filter(region=self.region).prefetch_related(*links).order_by("pk")
 
     def perform_update(self, serializer: Any) -> None:
         values = serializer.validated_data
         if values.get("geometry") is not None:
             values["geometry"].srid = values["geometry"].srid or WGS84
-        serializer.instance = services.save_record(self.region, self.actor, self.spec, values, serializer.instance)
+        serializer.instance = services.save_record(
+            self.region, self.actor, self.spec, values, serializer.instance
+        )
 
     perform_create = perform_update
 
@@ -78,7 +84,11 @@ class RecordByRef(serializers.SlugRelatedField[Any]):
 
 def _serializer(spec: TableSpec) -> type:
     fields = [column.field for column in spec.all_columns]
-    meta: dict[str, Any] = {"model": spec.model, "fields": fields, "extra_kwargs": {"ref": {"required": False}}}
+    meta: dict[str, Any] = {
+        "model": spec.model,
+        "fields": fields,
+        "extra_kwargs": {"ref": {"required": False}},
+    }
     body: dict[str, Any] = {"serializer_related_field": RecordByRef}
     base: type = serializers.ModelSerializer
     if spec.geometry_field:
@@ -95,7 +105,8 @@ def _viewset(spec: TableSpec) -> type:
         "queryset": spec.model.objects.none(),
         "serializer_class": _serializer(spec),
         "pagination_class": FeaturePages if spec.geometry_field else Pages,
-        "filter_backends": [DjangoFilterBackend, filters.SearchFilter] + [InBBoxFilter] * bool(spec.geometry_field),
+        "filter_backends": [DjangoFilterBackend, filters.SearchFilter]
+        + [InBBoxFilter] * bool(spec.geometry_field),
         "filterset_fields": [f.name for f in stored if f.choices or isinstance(f, models.BooleanField)],
     }
     return type(f"{spec.model.__name__}Records", (Records,), body)
@@ -103,4 +114,6 @@ def _viewset(spec: TableSpec) -> type:
 
 def table_routes() -> list[URLPattern]:
     specs = table_specs().values()
-    return [route for spec in specs for route in routes(f"regions/<slug:slug>/tables/{spec.key}", _viewset(spec))]
+    return [
+        route for spec in specs for route in routes(f"regions/<slug:slug>/tables/{spec.key}", _viewset(spec))
+    ]

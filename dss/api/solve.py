@@ -54,4 +54,6 @@ class Solve(ApiView):
         content = request._request.read(MAX_BYTES + 1)
         if len(content) > MAX_BYTES:
             raise TooLargeError(_("A solver's input may be at most %(size)d MB.") % {"size": MAX_BYTES >> 20})
-        return Response(solver.solve(content, options.validated_data.get("seconds"), options.validated_data["seed"]))
+        return Response(
+            solver.solve(content, options.validated_data.get("seconds"), options.validated_data["seed"])
+        )

@@ -27,4 +27,6 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    return _error(request, 500, "server_error", _("Something went wrong on the server. Try again in a moment."))
+    return _error(
+        request, 500, "server_error", _("Something went wrong on the server. Try again in a moment.")
+    )

@@ -28,7 +28,9 @@ class MapField(forms.Field):
     def __init__(self, shape: str = "point", **kwargs: Any) -> None:
         self.shape = shape
         hint = _("Click the map") if shape == "point" else _("Click the map at each corner")
-        super().__init__(widget=MapInput({"data-pick": shape, "placeholder": hint, "autocomplete": "off"}), **kwargs)
+        super().__init__(
+            widget=MapInput({"data-pick": shape, "placeholder": hint, "autocomplete": "off"}), **kwargs
+        )
 
     def to_python(self, value: Any) -> GEOSGeometry | None:
         if not (value or "").strip():
@@ -37,7 +39,9 @@ class MapField(forms.Field):
             pairs = [[float(number) for number in pair.split(",")] for pair in value.strip("; ").split(";")]
             points = [(lon, lat) for lat, lon in pairs]
         except ValueError:
-            raise forms.ValidationError(_("Click the map, or type latitude, longitude, as in -0.95, 100.36.")) from None
+            raise forms.ValidationError(
+                _("Click the map, or type latitude, longitude, as in -0.95, 100.36.")
+            ) from None
         if not all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in points):
             raise forms.ValidationError(_("Latitude comes first and lies between -90 and 90."))
         if len(points) < self.FEWEST_POINTS[self.shape]:
@@ -48,5 +52,7 @@ class MapField(forms.Field):
             return LineString(points, srid=WGS84)
         polygon = Polygon([*points, points[0]], srid=WGS84)
         if not polygon.valid:
-            raise forms.ValidationError(_("The outline crosses itself. Clear it and go round in one direction."))
+            raise forms.ValidationError(
+                _("The outline crosses itself. Clear it and go round in one direction.")
+            )
         return polygon

@@ -11,7 +11,6 @@ import numpy as np
 import shapely
 from django.contrib.gis.geos import GEOSGeometry
 from django.core.serializers.json import DjangoJSONEncoder
-from django.http import QueryDict
 
 from dss.incidents.models import Incident
 from dss.regions.models import Region
@@ -23,7 +22,20 @@ if TYPE_CHECKING:
 # A geometry in WGS 84 (GeoDjango's or shapely's) and its properties. A click shows `title` and `detail`
 # in a pop-up, or opens `href` in the panel; a "text" look writes `label`.
 Feature = tuple[Any, dict[str, Any]]
-Shape = Literal["area", "hatched", "outline", "line", "dashed", "circle", "triangle", "square", "diamond", "cross", "plus", "text"]
+Shape = Literal[
+    "area",
+    "hatched",
+    "outline",
+    "line",
+    "dashed",
+    "circle",
+    "triangle",
+    "square",
+    "diamond",
+    "cross",
+    "plus",
+    "text",
+]
 
 
 class Colour:
@@ -58,7 +70,7 @@ class MapView:
 
     region: Region
     incident: Incident | None
-    params: QueryDict
+    params: Mapping[str, str]
 
     def number(self, name: str) -> int | None:
         value = self.params.get(name, "")

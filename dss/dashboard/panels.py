@@ -1,11 +1,12 @@
 """Rendering a panel inside the dashboard's frame."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 from urllib.parse import urlencode
 
 from django import forms
+from django.contrib.gis.db.models import Extent
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -16,6 +17,7 @@ from dss.accounts.guards import RegionRequest
 from dss.dashboard.layers import MapLayer, MapView, map_layers
 from dss.dashboard.status import pulse, services_down, visible_jobs
 from dss.errors import InputError
+from dss.regions.models import Group, Region
 from dss.registry import Panel, highground_apps
 
 
@@ -24,8 +26,17 @@ def menu() -> dict[str, Panel]:
     return {panel.key: panel for panel in sorted(panels, key=lambda panel: panel.order)}
 
 
+def home_extent(region: Region) -> tuple[float, ...]:
+    """Where the people are: a region's streets may run far beyond them."""
+    return (
+        Group.objects.filter(region=region).aggregate(box=Extent("geometry"))["box"] or region.bounds.extent
+    )
+
+
 def _layer_spec(layer: MapLayer, view: MapView) -> dict[str, Any]:
-    query = {name: view.params[name] for name in ("incident", *layer.params) if name in view.params}
+    query = {name: view.params[name] for name in layer.params if name in view.params}
+    if view.incident and not view.incident.is_open:
+        query["incident"] = str(view.incident.pk)
     url = reverse("dashboard:layer", args=[view.region.slug, layer.key])
     return {
         "key": layer.key,
@@ -42,14 +53,18 @@ def render_panel(
     context: dict[str, Any] | None = None,
     *,
     layers: Iterable[str] = ("hazard",),
-    focus: tuple[float, float, float, float] | None = None,
+    params: Mapping[str, Any] | None = None,
+    focus: tuple[float, ...] | None = None,
 ) -> HttpResponse:
-    """`panel` is the menu entry to mark, `layers` the map layers' keys, `focus` an extent to move the map to."""
+    """`panel` is the menu entry to mark and `focus` an extent to move the map to.
+
+    `layers` are the map layers' keys; they see the page's query parameters and `params`.
+    """
     region, incident = request.region, request.incident
     is_past = incident is not None and not incident.is_open
     known = map_layers()
     shown = sorted((known[key] for key in layers), key=lambda layer: layer.order)
-    view = MapView(region, incident, request.GET)
+    view = MapView(region, incident, request.GET.dict() | {k: str(v) for k, v in (params or {}).items()})
     frame = {
         "actor": request.actor,
         "region": region,
@@ -67,7 +82,7 @@ def render_panel(
         "legend": [look for layer in reversed(shown) for look in layer.looks if look.label],
         "map_spec": {
             "tiles": f"/r/{region.slug}/tiles/{{z}}/{{x}}/{{y}}.mvt?v={region.pk}.{region.data_version}",
-            "bounds": region.bounds.extent,
+            "bounds": home_extent(region),
             "focus": focus,
             "layers": [_layer_spec(layer, view) for layer in shown],
         },

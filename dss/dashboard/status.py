@@ -18,15 +18,23 @@ def visible_jobs(region: Region) -> list[Job]:
     recent = Q(finished_at__gt=timezone.now() - FAILURE_SHOWN_FOR)
     jobs = list(region.jobs.filter(Q(state__in=Job.UNFINISHED) | recent).defer("result", "params")[:20])
     latest = {job.kind: job for job in reversed(jobs)}
-    return [job for job in jobs if not job.is_finished or (job.state == Job.State.FAILED and latest[job.kind] is job)]
+    return [
+        job
+        for job in jobs
+        if not job.is_finished or (job.state == Job.State.FAILED and latest[job.kind] is job)
+    ]
 
 
 def services_down() -> list[str]:
     health = queue_health()
     if not health["redis"]:
-        return [_("Redis is down. Leaders still get their routes; new plans and alerts wait until it is back.")]
+        return [
+            _("Redis is down. Leaders still get their routes; new plans and alerts wait until it is back.")
+        ]
     notices = {
-        "urgent_worker": _("The urgent worker is down. Leaders still get their routes; new plans and alerts wait."),
+        "urgent_worker": _(
+            "The urgent worker is down. Leaders still get their routes; new plans and alerts wait."
+        ),
         "planning_worker": _("The planning worker is down. Studies and imports wait until it is back."),
     }
     return [notice for service, notice in notices.items() if not health[service]]

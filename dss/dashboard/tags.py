@@ -58,20 +58,26 @@ def clock(moment: Any) -> str:
 def _icon_shapes(name: str) -> str:
     path = finders.find(f"vendor/lucide/icons/{name}.svg")
     if not isinstance(path, str):
-        raise template.TemplateSyntaxError(f"There is no icon named {name!r}. Has ./run set up the browser libraries?")
+        raise template.TemplateSyntaxError(
+            f"There is no icon named {name!r}. Has ./run set up the browser libraries?"
+        )
     inside = re.split(r"</?svg[^>]*>", Path(path).read_text(encoding="utf-8"))[1]
     return re.sub(r"\s*\n\s*", " ", inside).strip()
 
 
 @register.simple_tag
 def icon(name: str) -> SafeString:
-    return format_html('<svg class="icon" viewBox="0 0 24 24" aria-hidden="true">{}</svg>', mark_safe(_icon_shapes(name)))
+    return format_html(
+        '<svg class="icon" viewBox="0 0 24 24" aria-hidden="true">{}</svg>', mark_safe(_icon_shapes(name))
+    )
 
 
 @register.simple_tag
 def qr_code(content: str, label: str) -> SafeString:
     code = segno.make(content, error="m", micro=False)
-    return format_html('<img class="qr" src="{}" alt="{}">', code.svg_data_uri(border=3, light="#fff", omitsize=True), label)
+    return format_html(
+        '<img class="qr" src="{}" alt="{}">', code.svg_data_uri(border=3, light="#fff", omitsize=True), label
+    )
 
 
 @register.simple_tag
@@ -89,11 +95,31 @@ def region_url(context: template.Context, name: str, *args: Any) -> str:
 
 @register.inclusion_tag("dashboard/action.html", takes_context=True)
 def action(
-    context: template.Context, name: str, *args: Any, label: str, style: str = "", confirm: str = "", **fields: Any
+    context: template.Context,
+    name: str,
+    *args: Any,
+    label: str,
+    style: str = "",
+    confirm: str = "",
+    **fields: Any,
 ) -> dict[str, Any]:
     """A button that posts to a region's page; other keywords become hidden fields."""
     hidden = {field: str(value) for field, value in fields.items()}
-    return {"url": region_url(context, name, *args), "label": label, "style": style, "confirm": confirm, "fields": hidden}
+    return {
+        "url": region_url(context, name, *args),
+        "label": label,
+        "style": style,
+        "confirm": confirm,
+        "fields": hidden,
+    }
 
 
 register.inclusion_tag("dashboard/line_chart.html", name="line_chart")(charts.layout)
+
+
+@register.simple_tag(takes_context=True)
+def tab(context: template.Context, name: str, label: str) -> SafeString:
+    """A link inside <nav class="tabs">, marked when it is the page in view."""
+    is_current = context["request"].resolver_match.view_name == name
+    current = mark_safe(' aria-current="page"') if is_current else ""
+    return format_html('<a href="{}"{}>{}</a>', region_url(context, name), current, label)

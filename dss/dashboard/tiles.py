@@ -18,8 +18,12 @@ _LAYER = """
 """
 
 
-def _layer(name: str, table: str, columns: str, geometry: str = "geometry", min_zoom: int = 0, order: str = "") -> str:
-    return _LAYER.format(name=name, table=table, columns=columns, geometry=geometry, min_zoom=min_zoom, order=order)
+def _layer(
+    name: str, table: str, columns: str, geometry: str = "geometry", min_zoom: int = 0, order: str = ""
+) -> str:
+    return _LAYER.format(
+        name=name, table=table, columns=columns, geometry=geometry, min_zoom=min_zoom, order=order
+    )
 
 
 _LAYERS = (
@@ -27,7 +31,9 @@ _LAYERS = (
     _layer("districts", "regions_district", "name"),
     _layer("district_names", "regions_district", "name", geometry="ST_PointOnSurface(geometry)"),
     _layer("buildings", "regions_building", "floors", min_zoom=BUILDINGS_FROM_ZOOM),
-    _layer("streets", "regions_street", "name, bridge, COALESCE(width_m, %(width_m)s) AS width_m", min_zoom=9),
+    _layer(
+        "streets", "regions_street", "name, bridge, COALESCE(width_m, %(width_m)s) AS width_m", min_zoom=9
+    ),
 )
 _TILE = "SELECT " + " || ".join(f"({layer})" for layer in _LAYERS)
 
@@ -38,5 +44,7 @@ def tile_exists(z: int, x: int, y: int) -> bool:
 
 def base_tile(region: Region, z: int, x: int, y: int) -> bytes:
     with connection.cursor() as cursor:
-        cursor.execute(_TILE, {"region": region.pk, "width_m": region.default_width_m, "z": z, "x": x, "y": y})
+        cursor.execute(
+            _TILE, {"region": region.pk, "width_m": region.default_width_m, "z": z, "x": x, "y": y}
+        )
         return bytes(cursor.fetchone()[0] or b"")

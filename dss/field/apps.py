@@ -20,4 +20,6 @@ class FieldConfig(HighgroundApp):
     name = "dss.field"
 
     def reactions(self) -> Mapping[str, Callable[[Event], None]]:
-        return dict.fromkeys(["incident.opened", "incident.corrected", "incident.closed"], _refresh_every_page)
+        return dict.fromkeys(
+            ["incident.opened", "incident.corrected", "incident.closed"], _refresh_every_page
+        )

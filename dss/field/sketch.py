@@ -57,7 +57,13 @@ class Frame:
         shape = min(max(height_m / max(width_m, 1), 0.6), 0.8)
         per_lat = SIDE * METRES_PER_DEGREE / (MARGIN * max(width_m, height_m / shape, SMALLEST_SPAN_M))
         per_lon, height = per_lat * squeeze, round(SIDE * shape)
-        return cls((west + east - SIDE / per_lon) / 2, (south + north + height / per_lat) / 2, per_lon, per_lat, height)
+        return cls(
+            (west + east - SIDE / per_lon) / 2,
+            (south + north + height / per_lat) / 2,
+            per_lon,
+            per_lat,
+            height,
+        )
 
     @property
     def metres_per_unit(self) -> float:
@@ -70,19 +76,27 @@ class Frame:
 
     def drawn(self, geometry: GEOSGeometry) -> Any:
         scale, origin = np.array([self.per_lon, -self.per_lat]), np.array([self.west, self.north])
-        return shapely.transform(shapely.from_wkb(bytes(geometry.wkb)), lambda lon_lat: (lon_lat - origin) * scale)
+        return shapely.transform(
+            shapely.from_wkb(bytes(geometry.wkb)), lambda lon_lat: (lon_lat - origin) * scale
+        )
 
     def in_metres(self, geometry: GEOSGeometry) -> Any:
-        return shapely.transform(self.drawn(geometry), lambda xy: xy * [self.metres_per_unit, -self.metres_per_unit])
+        return shapely.transform(
+            self.drawn(geometry), lambda xy: xy * [self.metres_per_unit, -self.metres_per_unit]
+        )
 
     def path(self, shapes: Iterable[Any]) -> str:
         """SVG path data in whole, relative steps: a few bytes a corner."""
-        clipped = shapely.clip_by_rect(np.array(list(shapes), dtype=object), -20, -20, SIDE + 20, self.height + 20)
+        clipped = shapely.clip_by_rect(
+            np.array(list(shapes), dtype=object), -20, -20, SIDE + 20, self.height + 20
+        )
         parts = shapely.get_parts(shapely.simplify(clipped, 1))
         outlines = [*parts[shapely.get_dimensions(parts) == 1], *shapely.get_rings(parts)]
         corners = (shapely.get_coordinates(outline).round().astype(int) for outline in outlines)
         return "".join(
-            f"M{xy[0, 0]} {xy[0, 1]}l{' '.join(map(str, np.diff(xy, axis=0).ravel()))}" for xy in corners if len(xy) > 1
+            f"M{xy[0, 0]} {xy[0, 1]}l{' '.join(map(str, np.diff(xy, axis=0).ravel()))}"
+            for xy in corners
+            if len(xy) > 1
         )
 
     def spot(self, point: GEOSGeometry) -> str:
@@ -104,7 +118,9 @@ def route_steps(route: GEOSGeometry, street_ids: Sequence[int]) -> list[dict[str
     frame = Frame.around(route.extent)
     streets = Street.with_retired.only("geometry", "name", "bridge").in_bulk(street_ids)
     used = [streets[pk] for pk in street_ids if pk in streets]
-    steps = directions(frame.in_metres(route), [Stretch(frame.in_metres(s.geometry), s.name, s.bridge) for s in used])
+    steps = directions(
+        frame.in_metres(route), [Stretch(frame.in_metres(s.geometry), s.name, s.bridge) for s in used]
+    )
     return [_spoken(step, previous.at_m) for previous, step in zip([steps[0], *steps], steps, strict=False)]
 
 
@@ -115,9 +131,13 @@ def route_sketch(
     frame = Frame.around(route.extent)
     line = frame.drawn(route)
     nearby = {"region": region, "geometry__bboverlaps": frame.area}
-    streets = [frame.drawn(street) for street in Street.objects.filter(**nearby).values_list("geometry", flat=True)]
+    streets = [
+        frame.drawn(street) for street in Street.objects.filter(**nearby).values_list("geometry", flat=True)
+    ]
     nearest = np.argsort(shapely.distance(streets, line))[:MOST_STREETS] if streets else []
-    waters = Terrain.objects.filter(kind__in=[Terrain.Kind.SEA, Terrain.Kind.RIVER, Terrain.Kind.COASTLINE], **nearby)
+    waters = Terrain.objects.filter(
+        kind__in=[Terrain.Kind.SEA, Terrain.Kind.RIVER, Terrain.Kind.COASTLINE], **nearby
+    )
     water = [frame.drawn(geometry) for geometry in waters.values_list("geometry", flat=True)]
     scale_m = next((m for m in (2000, 1000, 500, 200, 100) if m / frame.metres_per_unit < SIDE / 4), 50)
     return {

@@ -2,12 +2,12 @@ import time
 
 from django.db import connection
 from django.http import HttpRequest, HttpResponse, HttpResponseNotFound
+from django.shortcuts import get_object_or_404
 
-from dss.accounts.access import Access
 from dss.accounts import links
+from dss.accounts.access import Access
 from dss.accounts.guards import RegionRequest, classified, region_action
 from dss.accounts.models import PersonalLink
-from django.shortcuts import get_object_or_404
 
 
 def _pulse(request: HttpRequest, token: str) -> HttpResponse:
@@ -15,11 +15,15 @@ def _pulse(request: HttpRequest, token: str) -> HttpResponse:
     row = None
     if key := links.link_key(token):
         with connection.cursor() as cursor:
-            cursor.execute("SELECT page_version FROM accounts_personallink WHERE key = %s AND revoked_at IS NULL", [key])
+            cursor.execute(
+                "SELECT page_version FROM accounts_personallink WHERE key = %s AND revoked_at IS NULL", [key]
+            )
             row = cursor.fetchone()
     if row is None:
         return HttpResponseNotFound()
-    return HttpResponse(f"{row[0]} {time.time():.1f}", content_type="text/plain", headers={"Cache-Control": "no-store"})
+    return HttpResponse(
+        f"{row[0]} {time.time():.1f}", content_type="text/plain", headers={"Cache-Control": "no-store"}
+    )
 
 
 pulse = classified(_pulse, Access.LINK, Access.LINK)

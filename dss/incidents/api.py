@@ -39,7 +39,9 @@ class IncidentCorrectionSerializer(IncidentSerializer):
         read_only_fields = ["kind", "name", "closed_at"]
 
 
-class Incidents(Guarded, mixins.CreateModelMixin, mixins.UpdateModelMixin, viewsets.ReadOnlyModelViewSet[Incident]):
+class Incidents(
+    Guarded, mixins.CreateModelMixin, mixins.UpdateModelMixin, viewsets.ReadOnlyModelViewSet[Incident]
+):
     """Drills and actual incidents. A region has at most one open; an actual one ends a running drill."""
 
     read_access, write_access = Access.VIEW, Access.MANAGE

@@ -9,7 +9,9 @@ from dss.regions.models import Region
 
 
 class QuakeForm(forms.Form):
-    minutes_ago = forms.FloatField(label=_("Minutes since the quake"), min_value=0, max_value=14 * 24 * 60, initial=0)
+    minutes_ago = forms.FloatField(
+        label=_("Minutes since the quake"), min_value=0, max_value=14 * 24 * 60, initial=0
+    )
     hazard = forms.ModelChoiceField(Hazard.objects.none(), label=_("Tsunami scenario"), empty_label=None)
 
     def __init__(self, *args: Any, region: Region, **kwargs: Any) -> None:

@@ -27,10 +27,14 @@ def start_drill(request: RegionRequest) -> None:
 @region_page(Access.MANAGE)
 def declare(request: RegionRequest) -> HttpResponse:
     def open_incident(values: dict[str, Any]) -> None:
-        services.open_incident(request.region, request.actor, values["kind"], name=values["name"], **_quake(values))
+        services.open_incident(
+            request.region, request.actor, values["kind"], name=values["name"], **_quake(values)
+        )
 
     form = IncidentForm(request.POST or None, region=request.region)
-    return form_panel(request, "overview", _("Declare an incident"), form, open_incident, submit=_("Start the clock"))
+    return form_panel(
+        request, "overview", _("Declare an incident"), form, open_incident, submit=_("Start the clock")
+    )
 
 
 @region_page(Access.MANAGE)

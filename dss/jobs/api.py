@@ -14,7 +14,18 @@ from dss.jobs.services import cancel_job
 class JobSerializer(serializers.ModelSerializer[Job]):
     class Meta:
         model = Job
-        fields = ["id", "label", "incident", "state", "progress", "note", "result", "error", "created_at", "finished_at"]
+        fields = [
+            "id",
+            "label",
+            "incident",
+            "state",
+            "progress",
+            "note",
+            "result",
+            "error",
+            "created_at",
+            "finished_at",
+        ]
 
 
 def accepted(job: Job) -> Response:

@@ -40,7 +40,9 @@ class Job(models.Model):
     class Meta:
         ordering = ["-id"]
         indexes = [
-            models.Index(fields=["region"], condition=models.Q(state__in=["queued", "running"]), name="unfinished_jobs")
+            models.Index(
+                fields=["region"], condition=models.Q(state__in=["queued", "running"]), name="unfinished_jobs"
+            )
         ]
 
     def __str__(self) -> str:

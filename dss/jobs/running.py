@@ -58,7 +58,9 @@ class JobRun:
     def _beat(self, stop: threading.Event) -> None:
         while not stop.wait(HEARTBEAT_S):
             try:
-                if not self._while_ours().update(alive_at=timezone.now(), progress=self._share, note=self._note):
+                if not self._while_ours().update(
+                    alive_at=timezone.now(), progress=self._share, note=self._note
+                ):
                     self._taken_away.set()
             except (DatabaseError, InterfaceError):
                 connection.close()
@@ -100,6 +102,8 @@ def run(job_id: int) -> None:
             logger.exception("Job %s lost the database; it will be tried again", job.pk)
         except Exception:
             logger.exception("Job %s (%s) failed", job.pk, job.kind)
-            job_run.finish(Job.State.FAILED, error=_("An unexpected error stopped it. The server's log has the details."))
+            job_run.finish(
+                Job.State.FAILED, error=_("An unexpected error stopped it. The server's log has the details.")
+            )
         else:
             job_run.finish(Job.State.DONE, progress=1, result=result)

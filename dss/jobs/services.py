@@ -87,7 +87,9 @@ def cancel_job(job: Job, actor: Actor) -> None:
         raise ConflictError(_("That work has already finished."))
     job.refresh_from_db()
     if about := job.incident or job.region:
-        record(about, actor, "job.cancelled", gettext_noop("Cancelled: %(label)s"), label=str(job), job=job.pk)
+        record(
+            about, actor, "job.cancelled", gettext_noop("Cancelled: %(label)s"), label=str(job), job=job.pk
+        )
 
 
 def recover_jobs() -> None:

@@ -40,6 +40,18 @@ class Plan(models.Model):
     def __str__(self) -> str:
         return f"{self.incident} v{self.version}"
 
+    @property
+    def leave_s(self) -> float:
+        """When it has people set out, unless their group has a time of its own."""
+        return max(self.assumptions.get("delay_minutes", 0) * 60, self.assumptions.get("not_before_s", 0))
+
+    @property
+    def is_outdated(self) -> bool:
+        """The region's data or the incident's scenario has changed since it was made."""
+        hazard = self.incident.hazard
+        now = (self.incident.region.data_version, hazard and hazard.name, hazard and hazard.arrival_s)
+        return now != tuple(self.assumptions.get(key) for key in ("data_version", "hazard", "arrival_s"))
+
 
 class Party(models.Model):
     """A group, or part of one, with one destination and one route."""

@@ -25,5 +25,6 @@ async function poll() {
 }
 
 setServerTime(page().dataset.now);
+tick();
 setInterval(tick, 1000);
 if (page().dataset.token) setTimeout(poll, POLL_MS);

@@ -34,7 +34,10 @@ def _heading_degrees(route: Any, from_m: float, to_m: float) -> float:
 
 
 def _turn(route: Any, at_m: float) -> str | None:
-    before, after = _heading_degrees(route, at_m - SIGHT_M, at_m), _heading_degrees(route, at_m, at_m + SIGHT_M)
+    before, after = (
+        _heading_degrees(route, at_m - SIGHT_M, at_m),
+        _heading_degrees(route, at_m, at_m + SIGHT_M),
+    )
     change = (after - before + 180) % 360 - 180
     if abs(change) < TURN_DEGREES:
         return None

@@ -1,0 +1,85 @@
+"""Reading a plan: its result by district and by shelter."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Count, Sum
+from django.utils.translation import gettext as _
+
+from dss.incidents.models import Incident
+from dss.regions.models import District, Group, Region, Street
+from shelters.models import Plan, Shelter
+
+MOST_ROWS = 300
+
+
+@dataclass(frozen=True)
+class DistrictResult:
+    id: int | None  # None: outside every district
+    name: str
+    people: int
+    safe: int
+
+    @property
+    def late(self) -> int:
+        return self.people - self.safe
+
+
+@dataclass(frozen=True)
+class ShelterFill:
+    shelter: Shelter
+    promised: int
+
+    @property
+    def is_full(self) -> bool:
+        return self.shelter.is_usable and self.promised >= (self.shelter.capacity or 0) * 0.98
+
+
+def current_plan(incident: Incident | None) -> Plan | None:
+    return incident.plans.filter(is_current=True).first() if incident else None
+
+
+def district_results(plan: Plan) -> list[DistrictResult]:
+    """Those with the most people out of time first."""
+    rows = plan.parties.values_list("group__district", "group__district__name").annotate(
+        Sum("people"), Sum("safe")
+    )
+    results = [DistrictResult(pk, name or "", people, safe) for pk, name, people, safe in rows.order_by()]
+    return sorted(results, key=lambda result: (-result.late, result.name))
+
+
+def promised_places(plan: Plan | None) -> dict[int, int]:
+    if plan is None:
+        return {}
+    return dict(plan.parties.exclude(shelter=None).values_list("shelter").annotate(Sum("people")).order_by())
+
+
+def shelter_fills(region: Region, plan: Plan | None) -> list[ShelterFill]:
+    """The busiest first."""
+    promised = promised_places(plan)
+    fills = [
+        ShelterFill(shelter, promised.get(shelter.pk, 0)) for shelter in Shelter.objects.filter(region=region)
+    ]
+    return sorted(fills, key=lambda fill: (-fill.promised, not fill.shelter.is_usable, str(fill.shelter)))
+
+
+def region_totals(region: Region) -> dict[str, int]:
+    usable = Shelter.objects.filter(region=region, open=True, capacity__gt=0)
+    people = Group.objects.filter(region=region).aggregate(people=Sum("people", default=0))
+    return people | usable.aggregate(places=Sum("capacity", default=0), shelters=Count("pk"))
+
+
+def missing_for_a_plan(region: Region) -> list[str]:
+    needs = {
+        _("streets"): Street.objects.filter(region=region),
+        _("population"): Group.objects.filter(region=region),
+        _("a tsunami scenario"): region.hazards.all(),
+    }
+    return [name for name, rows in needs.items() if not rows.exists()]
+
+
+def group_results(plan: Plan, district: District) -> list[dict[str, Any]]:
+    """The district's groups, those with the most people out of time first."""
+    rows = plan.parties.filter(group__district=district).values("group", "group__name", "group__ref")
+    totals = rows.annotate(everyone=Sum("people"), late=Sum("people") - Sum("safe"))
+    return [dict(row) for row in totals.order_by("-late", "group__name", "group__ref")[:MOST_ROWS]]
