@@ -113,3 +113,16 @@ def pytest_runtest_makereport(item):
     if report.failed and (stack := getattr(item, "funcargs", {}).get("stack")):
         report.sections.append(("Logs of the web server and the workers", stack.log_tails()))
     return report
+
+
+@pytest.fixture
+def river_town(db):
+    from tests.support.river_town import build_river_town
+
+    return build_river_town()
+
+
+@pytest.fixture
+def run_jobs(django_capture_on_commit_callbacks):
+    """`with run_jobs():` runs, on leaving, the tasks that were queued inside it."""
+    return lambda: django_capture_on_commit_callbacks(execute=True)

@@ -87,7 +87,7 @@ class ApiView(Guarded):
 
 
 def routes(prefix: str, viewset: Any) -> list[URLPattern]:
-    """A viewset's list, detail and action routes under a prefix such as "incidents/<int:incident_id>/plans"."""
+    """A viewset's list, detail and action routes under a prefix such as "regions/<slug:slug>/x"."""
     router = SimpleRouter(use_regex_path=False)
     router.register(prefix, viewset, basename=viewset.__name__.lower())
     return router.urls  # type: ignore[return-value]

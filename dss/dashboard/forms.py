@@ -21,7 +21,7 @@ class MapInput(forms.TextInput):
 
 
 class MapField(forms.Field):
-    """A point, line or polygon. Its text is "latitude, longitude; ...", so that a keyboard can enter it too."""
+    """A point, line or polygon. Its text is "latitude, longitude; ...", which can also be typed."""
 
     FEWEST_POINTS = {"point": 1, "line": 2, "polygon": 3}
 

@@ -98,7 +98,7 @@ def scaled(property_name: str, low: tuple[float, float], high: tuple[float, floa
 
 
 def feature_collection(features: Iterable[Feature]) -> str:
-    """GeoJSON text, written in bulk: GeoDjango's own export takes a trip through GDAL for each geometry."""
+    """GeoJSON text, written in bulk: GeoDjango's own export goes through GDAL for each geometry."""
     drawable = [(geometry, properties) for geometry, properties in features if geometry is not None]
     shapes = np.empty(len(drawable), dtype=object)
     shapes[:] = [shapely.from_wkb(bytes(g.wkb)) if isinstance(g, GEOSGeometry) else g for g, _ in drawable]

@@ -1,4 +1,4 @@
-"""What the frame around every panel reports: running work, services that are down, and that something changed."""
+"""What the frame around every panel reports: running work, services that are down, and change."""
 
 from datetime import timedelta
 

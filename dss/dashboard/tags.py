@@ -2,6 +2,7 @@
 
 import math
 import re
+from datetime import datetime, timedelta
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from django.urls import reverse
 from django.utils import formats, timezone
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
+from django.utils.timesince import timesince
+from django.utils.translation import gettext as _
 
 from dss.dashboard import charts
 
@@ -52,6 +55,15 @@ def clock(moment: Any) -> str:
         return UNKNOWN
     local = timezone.localtime(moment)
     return formats.date_format(local, "H:i" if local.date() == timezone.localdate() else "j M Y H:i")
+
+
+@register.filter
+def ago(moment: datetime | None) -> str:
+    if not moment:
+        return UNKNOWN
+    if timezone.now() - moment < timedelta(minutes=1):
+        return _("just now")
+    return _("%(time)s ago") % {"time": timesince(moment, depth=1)}
 
 
 @cache

@@ -9,7 +9,8 @@ MAX_ZOOM = 22
 
 _LAYER = """
     SELECT ST_AsMVT(tile, '{name}') FROM (
-        SELECT {columns}, ST_AsMVTGeom(ST_Transform({geometry}, 3857), ST_TileEnvelope(%(z)s, %(x)s, %(y)s)) AS geom
+        SELECT {columns},
+            ST_AsMVTGeom(ST_Transform({geometry}, 3857), ST_TileEnvelope(%(z)s, %(x)s, %(y)s)) AS geom
         FROM {table}
         WHERE region_id = %(region)s AND NOT retired AND %(z)s >= {min_zoom}
             AND geometry && ST_Transform(ST_TileEnvelope(%(z)s, %(x)s, %(y)s, margin => 0.05), 4326)

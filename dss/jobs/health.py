@@ -1,4 +1,4 @@
-"""Which services answer. Each worker checks in from a thread of its own, so a busy one is not taken for dead."""
+"""Which services answer. A worker checks in from its own thread, so a busy one is not taken for dead."""
 
 import contextlib
 import threading

@@ -61,12 +61,12 @@ class JobKind:
 
 
 def job_kind(label: str, queue: str) -> Callable[[Work], JobKind]:
-    """Make a module-level function a job. It may run again after a crash, so it commits in one transaction."""
+    """Make a module-level function a job. It may run again after a crash, so let it commit only once."""
     return lambda work: JobKind(work, label, queue)
 
 
 def nudge(task: Any, *args: Any, queue: str) -> None:
-    """Send a Celery task whose work is recorded in PostgreSQL, so that a broker that is down loses nothing."""
+    """Send a Celery task whose work is recorded in PostgreSQL, so a broker that is down loses nothing."""
     try:
         with app.connection_for_write(transport_options={"max_retries": 0}) as connection:
             task.apply_async(args, queue=queue, connection=connection)

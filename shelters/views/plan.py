@@ -1,6 +1,7 @@
 """The Evacuation panel: the plan, and one group's part in it."""
 
 from django.contrib.gis.db.models import Extent
+from django.db.models import Sum
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -34,13 +35,13 @@ def evacuation(request: RegionRequest) -> HttpResponse:
         }
         return render_panel(request, "evacuation", "shelters/no_plan.html", context, layers=PLAN_LAYERS)
     districts = summary.district_results(plan)
-    sheltered = sum(summary.promised_places(plan).values())
+    sheltered = plan.parties.exclude(shelter=None).aggregate(people=Sum("safe", default=0))["people"]
     context = {
         "plan": plan,
         "late": plan.people - plan.safe,
         "gain": plan.safe - (plan.first_come_safe or 0),
         "sheltered": sheltered,
-        "on_dry_ground": plan.people - plan.unrouted - sheltered,
+        "on_dry_ground": plan.safe - sheltered,
         "worst_districts": districts[:DISTRICTS_SHOWN],
         "other_districts": districts[DISTRICTS_SHOWN:],
         "is_outdated": plan.is_outdated,
