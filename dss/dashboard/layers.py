@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
@@ -103,8 +102,9 @@ def feature_collection(features: Iterable[Feature]) -> str:
     shapes = np.empty(len(drawable), dtype=object)
     shapes[:] = [shapely.from_wkb(bytes(g.wkb)) if isinstance(g, GEOSGeometry) else g for g, _ in drawable]
     geometries = shapely.to_geojson(shapely.transform(shapes, lambda lon_lat: lon_lat.round(6)))
+    encode = DjangoJSONEncoder().encode
     rows = (
-        f'{{"type":"Feature","geometry":{geometry},"properties":{json.dumps(properties, cls=DjangoJSONEncoder)}}}'
+        f'{{"type":"Feature","geometry":{geometry},"properties":{encode(properties)}}}'
         for geometry, (_, properties) in zip(geometries, drawable, strict=True)
     )
     return f'{{"type":"FeatureCollection","features":[{",".join(rows)}]}}'

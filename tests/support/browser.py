@@ -1,9 +1,10 @@
 """Pages in the system's Chromium, watched for errors and for requests that would leave this machine."""
 
+import os
 import re
 from urllib.parse import urlsplit
 
-TIMEOUT_MS = 90_000
+TIMEOUT_MS = int(os.environ.get("DSS_TEST_TIMEOUT_S", "90")) * 1000
 LOOPBACK_HOSTS = {"localhost", "127.0.0.1", "::1"}
 CHROMIUM_FLAGS = [
     "--enable-unsafe-swiftshader",
