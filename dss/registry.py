@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from dss.accounts.actors import Actor
     from dss.dashboard.cards import Card
     from dss.dashboard.layers import MapLayer
+    from dss.data.hooks import Export, Finding, Need, Printout
     from dss.incidents.models import Event, Incident
     from dss.regions.loading.sections import Section
     from dss.regions.models import Region
@@ -73,6 +74,18 @@ class HighgroundApp(AppConfig):
     def region_sections(self) -> Mapping[str, Callable[[Region, Actor, Section], list[str]]]:
         """Sections of region.toml that are not tables, and their loaders, which return lines to report."""
         return {}
+
+    def exports(self) -> Iterable[Export]:
+        return ()
+
+    def printouts(self) -> Iterable[Printout]:
+        return ()
+
+    def data_needs(self) -> Iterable[Need]:
+        return ()
+
+    def data_findings(self, region: Region) -> Iterable[Finding]:
+        return ()
 
     def solvers(self) -> Iterable[Solver]:
         return ()

@@ -77,6 +77,10 @@ def read_workbook(content: bytes, options: ReadOptions) -> Sheet:
     }
     name = choose_layer([name for name in scores if scores[name] == max(scores.values())], None)
     sheet = sheet_from_grid(list(enumerate(grids[name], start=1)), options.known_headers)
+    for header in list(sheet.columns):  # text too long for one cell goes on in "wkt (+1)" and so on
+        if (part := re.fullmatch(r"(.+) \(\+\d+\)", header)) and part[1] in sheet.columns:
+            pairs = zip(sheet.columns[part[1]], sheet.columns.pop(header), strict=True)
+            sheet.columns[part[1]] = [f"{start}{rest}" if rest else start for start, rest in pairs]
     if others := [other for other in scores if other != name]:
         sheet.skipped.append(
             _("Only the sheet %(name)s was read, not %(others)s.") % {"name": name, "others": some(others)}

@@ -15,6 +15,7 @@ import rasterio.features
 import shapely
 from django.utils.translation import gettext as _
 from numpy.typing import NDArray
+from pyproj import Transformer
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.io import MemoryFile
 
@@ -56,6 +57,15 @@ class Raster:
         found = rasterio.features.shapes(cells.astype(np.uint8), mask=cells)
         area = shapely.MultiPolygon([shapely.geometry.shape(polygon) for polygon, _value in found])
         return self.cells_to_lon_lat(area)
+
+    def centres_in(self, crs: Any, column: NDArray[Any], row: NDArray[Any]) -> NDArray[np.float64]:
+        move = Transformer.from_crs(self.crs, crs, always_xy=True).transform
+        return np.column_stack(move(*(axis.tolist() for axis in self.transform @ (column + 0.5, row + 0.5))))
+
+    def cells_at(self, crs: Any, xy: NDArray[np.float64]) -> NDArray[np.int64]:
+        """The columns and the rows in which points lie, on the raster or off it."""
+        x, y = np.array(Transformer.from_crs(crs, self.crs, always_xy=True).transform(*xy.T.tolist()))
+        return np.floor(~self.transform @ (x, y)).astype(np.int64)
 
     def cells_to_lon_lat(self, shapes: Any) -> Any:
         """Shapes drawn in columns and rows, in WGS 84."""

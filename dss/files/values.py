@@ -82,7 +82,7 @@ def as_text(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     text = "" if cell is None else str(cell)
-    return text[1:] if re.match(r"'+[=+\-@\t\r]", text) else text  # the guard against formulas
+    return text[1:] if re.match(r"'+(\s*[=+\-@]|[\t\r])", text) else text  # the guard against formulas
 
 
 def _bare(text: str) -> str:

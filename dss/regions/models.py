@@ -102,6 +102,7 @@ class Group(RegionRecord):
     people_night = models.PositiveIntegerField(_("people by night"), null=True, blank=True)
     walking_speed_mps = models.FloatField(_("walking speed (m/s)"), null=True, blank=True)
     delay_minutes = models.FloatField(_("minutes until they leave"), null=True, blank=True)
+    estimated = models.BooleanField(_("place is an estimate"), default=False)  # spread from a larger total
     district = models.ForeignKey(District, models.SET_NULL, null=True, blank=True, related_name="groups")
 
     class Meta(RegionRecord.Meta):
@@ -151,6 +152,7 @@ class Terrain(RegionRecord):
         RIVER = "river", _("river")
         HILL = "hill", _("hill")
         GREEN = "green", _("park or field")
+        BUILT_UP = "built_up", _("built-up land")
 
     geometry = models.GeometryField()
     kind = models.CharField(_("kind"), max_length=16, choices=Kind)

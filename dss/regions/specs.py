@@ -3,6 +3,7 @@
 from django.db import connection
 from django.utils.translation import gettext_lazy as _
 
+from dss.regions import osm_tags
 from dss.regions.models import Building, District, Facility, Group, Region, Street, Terrain
 from dss.regions.tables import Column, TableSpec
 
@@ -70,6 +71,7 @@ POPULATION = TableSpec(
         Column("people_night", ("night", "malam", "penduduk malam", "jiwa malam")),
         Column("walking_speed_mps", ("walking speed", "speed mps", "kecepatan jalan")),
         Column("delay_minutes", ("jeda menit",)),
+        Column("estimated"),
     ),
     after_change=place_groups_in_districts,
 )
@@ -94,6 +96,7 @@ BUILDINGS = TableSpec(
         ),
     ),
     bulk=True,
+    from_osm=osm_tags.building,
 )
 FACILITIES = TableSpec(
     "facilities",
@@ -115,6 +118,7 @@ FACILITIES = TableSpec(
             example="hospital",
         ),
     ),
+    from_osm=osm_tags.facility,
 )
 TERRAIN = TableSpec(
     "terrain",
@@ -122,6 +126,7 @@ TERRAIN = TableSpec(
     Terrain,
     (Column("kind", KIND_HEADERS, example="river"),),
     bulk=True,
+    from_osm=osm_tags.terrain,
 )
 
 REGION_TABLES = (STREETS, DISTRICTS, POPULATION, BUILDINGS, FACILITIES, TERRAIN)

@@ -50,6 +50,8 @@ class TableSpec:
     after_change: Callable[[Region], None] | None = None
     # What a person should know about the stored table; shown after loading and in the checklist.
     remarks: Callable[[Region], list[str]] | None = None
+    # Given an OpenStreetMap feature's tags and shapely shape: its values by field, or None if it is no row.
+    from_osm: Callable[[Mapping[str, str], Any], dict[str, Any] | None] | None = None
 
     @property
     def geometry_field(self) -> Any:

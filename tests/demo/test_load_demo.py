@@ -37,7 +37,7 @@ def test_every_layer_of_the_city_is_stored(apps):
     assert not Street.objects.filter(width_m=None).exists()
     assert Shelter.objects.filter(open=False).count() == Shelter.objects.filter(capacity=None).count() == 1
     assert set(Facility.objects.values_list("kind", flat=True)) == set(Facility.Kind)
-    assert set(Terrain.objects.values_list("kind", flat=True)) == set(Terrain.Kind)
+    assert set(Terrain.objects.values_list("kind", flat=True)) == set(Terrain.Kind) - {"built_up"}
     assert region.bounds.transform(region.srid, clone=True).area < 50e6, (
         "the map opens on the town, not the sea"
     )

@@ -5,22 +5,18 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import shapely
-from django.contrib.gis.geos import Polygon
 from django.db import transaction
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
 
 from dss.accounts.actors import SYSTEM, Actor
 from dss.errors import InputError
 from dss.files import limits
 from dss.files.sheet import naming
 from dss.files.text import decode
-from dss.geo import utm_srid
-from dss.incidents import log
-from dss.regions.loading.places import check_near, core_bounds
+from dss.regions.loading.actions import note_loaded, place_region
+from dss.regions.loading.osm import read_osm, store_osm
+from dss.regions.loading.population import read_points, spread_file, spread_total
 from dss.regions.loading.reading import concatenate, read_rows
 from dss.regions.loading.report import LoadReport, TableReport
 from dss.regions.loading.rows import Rows, Source
@@ -28,13 +24,14 @@ from dss.regions.loading.sections import Section
 from dss.regions.loading.shapes import node_rows
 from dss.regions.loading.storing import store_rows
 from dss.regions.models import Region
+from dss.regions.specs import POPULATION
 from dss.regions.tables import TableSpec, table_specs
-from dss.regions.upkeep import check_region, fit_bounds, mark_changed
+from dss.regions.upkeep import check_region, fit_bounds
 from dss.registry import highground_apps
 
 REGION_KEYS = {"name": str, "slug": str, "timezone": str, "language": str, "fictional": bool}
 EVACUATION_KEYS = ("delay_minutes", "walking_speed_mps")
-STREET_KEYS = ("default_width_m", "split_at_crossings")
+OWN_KEYS = {"streets": ("default_width_m", "split_at_crossings"), "population": ("exposed_only",)}
 
 
 def load_region(path: Path | str, actor: Actor = SYSTEM) -> LoadReport:
@@ -44,43 +41,94 @@ def load_region(path: Path | str, actor: Actor = SYSTEM) -> LoadReport:
     loaders = {key: load for config in highground_apps() for key, load in config.region_sections().items()}
     with naming(path.name):
         manifest = _read_manifest(path)
-        manifest.allow(*REGION_KEYS, "evacuation", *specs, *loaders)
+        manifest.allow(*REGION_KEYS, "evacuation", "osm", *specs, *loaders)
         described = _described_region(manifest)
-        sources = {key: [_source(specs[key], part) for part in manifest.sections(key)] for key in specs}
-        split = next((s.get("split_at_crossings", bool) for s in manifest.sections("streets")), None)
-    reports = {key: TableReport(key) for key in _in_order_of_reference(specs) if sources[key]}
-    tables = {
-        key: concatenate(specs[key], [read_rows(specs[key], s, described.zone, report) for s in sources[key]])
-        for key, report in reports.items()
-    }
+    from_osm = _read_extract(manifest, specs)
+    reports = {key: TableReport(key) for key in _in_order_of_reference(specs) if _listed(manifest, key)}
+    parts, to_spread = _read_tables(manifest, specs, reports, described)
+    from_osm = {key: table for key, table in from_osm.items() if key not in reports}
     with transaction.atomic():
-        region = _save_region(described, tables, specs)
-        if "streets" in tables:
-            tables["streets"] = node_rows(tables["streets"], region.srid, reports["streets"], split)
-        for key, rows in tables.items():
-            store_rows(region, specs[key], rows, reports[key], reset_other_columns=True)
+        every_table = [(key, rows) for key, (rows, _report) in from_osm.items()]
+        every_table += [(key, rows) for key in parts for rows in parts[key]]
+        region = place_region(described, [(specs[key], rows) for key, rows in every_table])
+        report = LoadReport(region, {key: table for key, (_rows, table) in from_osm.items()} | reports)
+        for key, (rows, table) in from_osm.items():
+            store_osm(region, specs[key], rows, table)
+        for key in reports:
+            if key != "population" or not to_spread:
+                _store(region, specs[key], parts[key], reports[key], manifest)
         fit_bounds(region)
-        report = LoadReport(region, reports)
         for key, load in loaders.items():
             for section in manifest.sections(key):
                 report.notes += load(region, actor, section)
+        if to_spread:  # last, because it goes by the buildings, the districts and the flood zone
+            people = reports["population"]
+            spread = [_spread(region, section, people) for section in to_spread]
+            _store(region, specs["population"], parts["population"] + spread, people, manifest)
         for key, spec in specs.items():
-            if key not in tables and (count := spec.model.objects.filter(region=region).count()):
+            if key not in report.tables and (count := spec.model.objects.filter(region=region).count()):
                 report.notes.append(
                     _("%(table)s: not in this file, so the %(count)d stored rows were kept.")
                     % {"table": key, "count": count}
                 )
-        mark_changed(region)
-        counts = {key: table.stored for key, table in reports.items()}
-        log.record(
-            region,
-            actor,
-            "region.loaded",
-            gettext_noop("Loaded the region from %(file)s"),
-            file=path.name,
-            rows=counts,
-        )
+        note_loaded(report, actor, path.name)
     return report
+
+
+def _listed(manifest: Section, key: str) -> list[Section]:
+    """A table's sections. Beside [osm], [streets] may hold only settings."""
+    only_settings = key == "streets" and "osm" in manifest.values
+    return [section for section in manifest.sections(key) if "file" in section.values or not only_settings]
+
+
+def _read_extract(manifest: Section, specs: dict[str, TableSpec]) -> dict[str, tuple[Rows, TableReport]]:
+    sections = manifest.sections("osm")
+    if not sections:
+        return {}
+    if len(sections) > 1:
+        raise sections[0].error(_("A region takes one extract. Merge them first."))
+    sections[0].allow("file")
+    return read_osm(sections[0].path("file"), specs)
+
+
+def _read_tables(
+    manifest: Section, specs: dict[str, TableSpec], reports: dict[str, TableReport], region: Region
+) -> tuple[dict[str, list[Rows]], list[Section]]:
+    """The rows of each table's files, and the population sections that are not points."""
+    parts: dict[str, list[Rows]] = {key: [] for key in reports}
+    to_spread = []
+    for key, report in reports.items():
+        for section in _listed(manifest, key):
+            if key != "population":
+                parts[key].append(read_rows(specs[key], _source(specs[key], section), region.zone, report))
+            elif (
+                "total" in section.values
+                or (points := read_points(_source(specs[key], section), region.zone, report)) is None
+            ):
+                to_spread.append(section)
+            else:
+                parts[key].append(points)
+    return parts, to_spread
+
+
+def _spread(region: Region, section: Section, report: TableReport) -> Rows:
+    exposed_only = bool(section.get("exposed_only", bool))
+    if "total" in section.values:
+        section.allow("total", "exposed_only")
+        return spread_total(region, round(section.get("total", float)), report, exposed_only)
+    return spread_file(region, _source(POPULATION, section), report, exposed_only)
+
+
+def _store(
+    region: Region, spec: TableSpec, parts: list[Rows], report: TableReport, manifest: Section
+) -> None:
+    rows = concatenate(spec, parts)
+    if spec.key == "streets":
+        rows = node_rows(
+            rows, region.srid, report, manifest.sections("streets")[0].get("split_at_crossings", bool)
+        )
+    replaced = [column.field for column in spec.all_columns] + ["geometry"] * bool(spec.geometry_field)
+    store_rows(region, spec, rows, report, update=replaced)
 
 
 def _read_manifest(path: Path) -> Section:
@@ -108,7 +156,7 @@ def _described_region(manifest: Section) -> Region:
 
 def _source(spec: TableSpec, section: Section) -> Source:
     fields = [column.field for column in spec.all_columns if column.field != "ref"]
-    return section.source(constants=fields, also=STREET_KEYS if spec.key == "streets" else ())
+    return section.source(constants=fields, also=OWN_KEYS.get(spec.key, ()))
 
 
 def _in_order_of_reference(specs: dict[str, TableSpec]) -> list[str]:
@@ -118,28 +166,3 @@ def _in_order_of_reference(specs: dict[str, TableSpec]) -> list[str]:
         targets = {spec.model_field(column.field).related_model for column in spec.own_columns}
         order.add(key, *(key_of[model] for model in targets if model in key_of and model is not spec.model))
     return list(order.static_order())
-
-
-def _save_region(described: Region, tables: dict[str, Rows], specs: dict[str, TableSpec]) -> Region:
-    """The region's row, locked, and placed where the first of its layers lies."""
-    stored = Region.objects.select_for_update().filter(slug=described.slug).first()
-    placed = [
-        r.shapes for r in tables.values() if r.shapes is not None and not shapely.is_missing(r.shapes).all()
-    ]
-    if stored:
-        described.pk, described.data_version = stored.pk, stored.data_version
-        described.srid, described.bounds = stored.srid, stored.bounds
-    if not stored or ("streets" in tables and len(tables["streets"])):
-        if not placed:
-            raise InputError(
-                _("A new region needs at least one layer that says where it is, such as [streets].")
-            )
-        core = core_bounds(placed[0])
-        described.srid = utm_srid(*np.reshape(core, (2, 2)).mean(axis=0))
-        described.bounds = Polygon.from_bbox(core)
-    for key, rows in tables.items():
-        check_near(
-            rows, described.bounds.extent, every_row=specs[key].key != "districts" and not specs[key].bulk
-        )
-    described.save()
-    return described

@@ -35,40 +35,38 @@ def read_rows(spec: TableSpec, source: Source, zone: tzinfo, report: TableReport
 
 
 def rows_of_sheet(spec: TableSpec, sheet: Sheet, source: Source, zone: tzinfo, report: TableReport) -> Rows:
-    file = source.path.name
-    report.files.append(file)
+    file, field = source.path.name, spec.geometry_field
+    with naming(file):
+        matched = match_headers(aliases_of(spec), sheet.columns, source.columns if len(sheet) else {})
+        has_place = sheet.shapes is not None or bool({"lon", "lat", "geometry"} & matched.keys())
+        shapes = shapes_of(sheet, matched, source) if field and (has_place or not field.null) else None
+        values = values_of_sheet(spec, sheet, matched, source, zone, report)
+    return finish_rows(spec, Rows(values, shapes, [(file, number) for number in sheet.row_numbers]), report)
+
+
+def values_of_sheet(
+    spec: TableSpec, sheet: Sheet, matched: dict[str, str], source: Source, zone: tzinfo, report: TableReport
+) -> dict[str, list[Any]]:
+    report.files.append(source.path.name)
     report.read += len(sheet)
     report.repaired += sheet.repaired
     report.skipped += sheet.skipped
-    if not len(sheet):
-        return Rows({"ref": []}, np.empty(0, dtype=object) if spec.geometry_field else None, [])
-    with naming(file):
-        matched = match_headers(aliases_of(spec), sheet.columns, source.columns)
-        sample = chain.from_iterable(islice(sheet.columns[header], 1000) for header in matched.values())
-        conventions = Conventions(zone, source.decimal, decimal_mark(sample))
-        has_place = spec.geometry_field and (
-            not spec.geometry_field.null
-            or sheet.shapes is not None
-            or {"lon", "lat", "geometry"} & matched.keys()
-        )
-        shapes = shapes_of(sheet, matched, source) if has_place else None
-        values = {}
-        for column in spec.all_columns:
-            header = matched.get("id" if column.field == "ref" else column.field)
-            if header or column.field in source.constants:
-                values[column.field] = _column_values(
-                    spec, column, sheet, header, source, conventions, report
-                )
-            elif spec.is_required(column):
-                raise InputError(
-                    _("No column for %(name)s was found among: %(headers)s. Name it with `columns`.")
-                    % {"name": column.field, "headers": some(list(sheet.columns), 30)},
-                    field="columns",
-                )
     if unused := [header for header in sheet.columns if header not in matched.values()]:
         report.notes.append(_("Columns not used: %(headers)s.") % {"headers": some(unused, 20)})
-    rows = Rows(values, shapes, [(file, number) for number in sheet.row_numbers])
-    return finish_rows(spec, rows, report)
+    sample = chain.from_iterable(islice(sheet.columns[header], 1000) for header in matched.values())
+    conventions = Conventions(zone, source.decimal, decimal_mark(sample))
+    values = {}
+    for column in spec.all_columns:
+        header = matched.get("id" if column.field == "ref" else column.field)
+        if header or column.field in source.constants:
+            values[column.field] = _column_values(spec, column, sheet, header, source, conventions, report)
+        elif spec.is_required(column) and len(sheet):
+            raise InputError(
+                _("No column for %(name)s was found among: %(headers)s. Name it with `columns`.")
+                % {"name": column.field, "headers": some(list(sheet.columns), 30)},
+                field="columns",
+            )
+    return values
 
 
 def finish_rows(spec: TableSpec, rows: Rows, report: TableReport) -> Rows:

@@ -29,7 +29,7 @@ class TableReport:
             "%(read)d read; %(added)d new, %(changed)d changed, %(unchanged)d the same, %(retired)d removed"
         )
         return [
-            f"{self.key} ({', '.join(self.files)}): {counts % vars(self)}",
+            f"{self.key} ({', '.join(self.files) or '–'}): {counts % vars(self)}",
             *(f"  {_('repaired')}: {line}" for line in self.repaired),
             *(f"  {_('skipped')}: {line}" for line in self.skipped),
             *(f"  {_('note')}: {line}" for line in self.notes),

@@ -4,6 +4,7 @@ import io
 import json
 import re
 from collections import Counter
+from collections.abc import Collection
 from typing import Any
 
 import psycopg2
@@ -24,6 +25,7 @@ from dss.regions.tables import TableSpec
 
 COPY_ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
 ANALYSE_FROM_ROWS = 1000
+EVERY_ID = ""
 
 
 def store_rows(
@@ -32,12 +34,13 @@ def store_rows(
     rows: Rows,
     report: TableReport,
     *,
-    retire_others: bool = True,
-    reset_other_columns: bool = False,
+    retire: str | None = EVERY_ID,
+    update: Collection[str] | None = None,
 ) -> None:
     """Add and update rows by id, inside the caller's transaction.
 
-    Columns that the file lacks keep their stored values, unless `reset_other_columns`.
+    Other rows are retired if their id matches the pattern `retire`. In rows already there, the fields
+    in `update` are overwritten: by default those that the file has.
     """
     ids = _primary_keys(region, spec, rows.values["ref"])
     given: dict[str, list[Any]] = {
@@ -54,15 +57,11 @@ def store_rows(
         ).tolist()
     if spec.validate:
         _validate(region, spec, rows, given)
-    updated = (set(given) | {c.field for c in spec.all_columns if reset_other_columns}) - {
-        "id",
-        "region",
-        "ref",
-    }
+    updated = {*(given if update is None else update), "retired"} - {"id", "region", "ref"}
     try:
         with transaction.atomic(), connection.cursor() as cursor:
             _copy_to_scratch(cursor, spec, rows, given)
-            _merge(cursor, region, spec, updated, report, retire_others)
+            _merge(cursor, region, spec, updated, report, retire)
     except IntegrityError as error:
         raise InputError(_("The rows conflict with each other: %s") % " ".join(str(error).split())) from error
     report.unchanged = len(rows) - report.added - report.changed
@@ -188,7 +187,7 @@ def rule_in_words(constraint: Any) -> str:
 
 
 def _merge(
-    cursor: Any, region: Region, spec: TableSpec, updated: set[str], report: TableReport, retire_others: bool
+    cursor: Any, region: Region, spec: TableSpec, updated: set[str], report: TableReport, retire: str | None
 ) -> None:
     quote = connection.ops.quote_name
     table = quote(spec.model._meta.db_table)
@@ -196,11 +195,11 @@ def _merge(
     stored, incoming = (
         ", ".join(f"{side}.{column}" for column in columns) for side in ("stored", "incoming")
     )
-    if retire_others:
+    if retire is not None:
         cursor.execute(
-            f"UPDATE {table} stored SET retired = true WHERE region_id = %s AND NOT retired"
+            f"UPDATE {table} stored SET retired = true WHERE region_id = %s AND NOT retired AND ref ~ %s"
             " AND NOT EXISTS (SELECT FROM incoming WHERE incoming.id = stored.id)",
-            [region.pk],
+            [region.pk, retire],
         )
         report.retired = cursor.rowcount
     cursor.execute(f"SELECT count(*) FROM {table} stored JOIN incoming USING (id) WHERE stored.retired")

@@ -1,0 +1,1 @@
+"""The Data panel: a region's tables in and out, what is missing, and reports on paper."""
