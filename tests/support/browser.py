@@ -4,7 +4,7 @@ import os
 import re
 from urllib.parse import urlsplit
 
-TIMEOUT_MS = int(os.environ.get("DSS_TEST_TIMEOUT_S", "90")) * 1000
+TIMEOUT_MS = int(os.environ.get("BROWSER_PATIENCE_S", "90")) * 1000
 LOOPBACK_HOSTS = {"localhost", "127.0.0.1", "::1"}
 CHROMIUM_FLAGS = [
     "--enable-unsafe-swiftshader",

@@ -41,14 +41,14 @@ def sign_in(page, user, path="/"):
 
 
 def click_map(page, lon, lat):
+    """Bring the place to the middle, clear of the legend, and click it."""
     page.wait_for_selector("#map[data-state=drawn]")
-    pixel = page.evaluate(
-        """([lon, lat]) => {
+    page.evaluate(
+        """(center) => {
             const map = document.getElementById("map").gl;
-            if (!map.getBounds().contains([lon, lat])) map.jumpTo({ center: [lon, lat] });
-            const { x, y } = map.project([lon, lat]);
-            return { x, y };
+            map.jumpTo({ center, zoom: Math.max(map.getZoom(), 16) });
+            return map.once("idle").then(() => true);
         }""",
         [lon, lat],
     )
-    page.locator("#map canvas").click(position=pixel)
+    page.locator("#map canvas").click()
