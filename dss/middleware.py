@@ -14,7 +14,8 @@ CONTENT_SECURITY_POLICY = (
 
 
 def is_classified(view: Callable[..., Any]) -> bool:
-    return hasattr(getattr(view, "cls", view), "read_access")
+    owner = getattr(view, "cls", view)
+    return all(getattr(owner, name, None) for name in ("read_access", "write_access"))
 
 
 class GuardMiddleware:

@@ -18,9 +18,10 @@ if TYPE_CHECKING:
     from dss.dashboard.cards import Card
     from dss.dashboard.layers import MapLayer
     from dss.data.hooks import Export, Finding, Need, Printout
+    from dss.field.models import Report
     from dss.incidents.models import Event, Incident
     from dss.regions.loading.sections import Section
-    from dss.regions.models import Region
+    from dss.regions.models import Region, RegionRecord
     from dss.regions.tables import TableSpec
 
 
@@ -57,6 +58,8 @@ class HighgroundApp(AppConfig):
 
     default = False
     stylesheets: tuple[str, ...] = ()  # static paths, for what the dashboard's own classes do not cover
+    offline_files: tuple[str, ...] = ()  # static paths that phones keep for when there is no network
+    service_worker_scripts: tuple[str, ...] = ()  # static paths, appended to the phones' service worker
 
     def __init_subclass__(cls) -> None:
         cls.default = True
@@ -96,6 +99,10 @@ class HighgroundApp(AppConfig):
     def reactions(self) -> Mapping[str, Callable[[Event], None]]:
         """Event kind to a function that runs in the transaction that records such an event."""
         return {}
+
+    def report_subject(self, report: Report) -> RegionRecord | None:
+        """The row that a new field report is about, if its kind is this app's. May raise InputError."""
+        return None
 
     def overview_cards(self, region: Region, incident: Incident | None) -> Iterable[Card]:
         return ()

@@ -56,7 +56,13 @@ INSTALLED_APPS = [
     "dss.demo",
     "routing",
     "leaders",
+    "broadcast",
     "shelters",
+    "sensors",
+    "sar_allocation",
+    "task_auction",
+    "firesim",
+    "ccn_schedule",
 ]
 
 MIDDLEWARE = [
@@ -102,6 +108,8 @@ GDAL_LIBRARY_PATH = gdal_library()
 GEOS_LIBRARY_PATH = geos_library()
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = os.environ.get("REDIS_URL") or f"unix://{DSS_HOME}/redis.sock"
+
+KEEP_POSITIONS_HOURS = float(os.environ.get("DSS_KEEP_POSITIONS_HOURS", "24"))
 
 AUTH_USER_MODEL = "accounts.User"
 LOGIN_URL = "accounts:sign_in"

@@ -6,7 +6,7 @@ from rest_framework import mixins, serializers, viewsets
 from dss.accounts.access import Access
 from dss.api.base import Guarded
 from dss.api.regions import RecordByRef
-from dss.field.api import LinkSerializer
+from dss.field.api.links import LinkSerializer
 from dss.regions.models import Group
 from leaders import services
 from leaders.models import Leader

@@ -14,7 +14,7 @@ from rest_framework.views import APIView
 
 from dss.accounts.access import Access
 from dss.accounts.actors import Actor
-from dss.accounts.models import User
+from dss.accounts.models import PersonalLink, User
 from dss.api.idempotency import once_per_key
 from dss.errors import ConflictError
 from dss.incidents.models import Incident
@@ -30,8 +30,9 @@ class Guarded(APIView):
     the caller may not see is a 404.
     """
 
-    read_access: Access
-    write_access: Access
+    # None until a view says; an @action can pass its own.
+    read_access: Access = None  # type: ignore[assignment]
+    write_access: Access = None  # type: ignore[assignment]
     replays_writes = True  # False where an answer holds a secret, which must not be stored
     lookup_value_converter = "int"
 
@@ -46,6 +47,12 @@ class Guarded(APIView):
         if self._incident is None:
             raise ConflictError(_("No incident is open. Start a drill or declare an incident first."))
         return self._incident
+
+    @property
+    def link(self) -> PersonalLink:
+        """The caller's personal link, where the access is LINK, LEADER or RESPONDER."""
+        assert self.actor.link is not None
+        return self.actor.link
 
     def check_permissions(self, request: Request) -> None:
         access = self.read_access if request.method in SAFE_METHODS else self.write_access

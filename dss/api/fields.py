@@ -25,7 +25,6 @@ class PlaceSerializer(serializers.Serializer[Any]):
     lat = FiniteFloat(min_value=-90, max_value=90)
 
 
-def point_of(values: dict[str, Any]) -> Point | None:
-    """The point in validated `lon` and `lat`, if both are there."""
-    lon, lat = values.get("lon"), values.get("lat")
-    return None if lon is None or lat is None else Point(lon, lat, srid=WGS84)
+def take_point(values: dict[str, Any]) -> Point:
+    """Take `lon` and `lat` out of validated values, as a point."""
+    return Point(values.pop("lon"), values.pop("lat"), srid=WGS84)

@@ -25,7 +25,7 @@ class RegionSerializer(serializers.ModelSerializer[Region]):
         model = Region
         fields = [
             *("slug", "name", "timezone", "language", "fictional", "bounds", "data_version"),
-            *("default_width_m", "delay_minutes", "walking_speed_mps"),
+            *("default_width_m", "delay_minutes", "walking_speed_mps", "reports_to_confirm"),
         ]
         read_only_fields = ["slug", "fictional", "bounds", "data_version"]
 

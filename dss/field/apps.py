@@ -1,11 +1,12 @@
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from dss.registry import HighgroundApp
+from dss.registry import HighgroundApp, PeriodicTask
 
 if TYPE_CHECKING:
+    from dss.dashboard.layers import MapLayer
     from dss.incidents.models import Event
 
 
@@ -18,6 +19,18 @@ def _refresh_every_page(event: Event) -> None:
 
 class FieldConfig(HighgroundApp):
     name = "dss.field"
+    offline_files = (
+        *("icon.svg", "clock.js", "field/field.css", "field/main.js"),
+        *("field/forms.js", "field/outbox.js", "field/whereabouts.js"),
+    )
+
+    def map_layers(self) -> Iterable[MapLayer]:
+        from dss.field.layers import REPORTS
+
+        return [REPORTS]
+
+    def periodic_tasks(self) -> Iterable[PeriodicTask]:
+        return [PeriodicTask("dss.field.tasks.forget_old_positions", 600, "planning")]
 
     def reactions(self) -> Mapping[str, Callable[[Event], None]]:
         return dict.fromkeys(

@@ -114,10 +114,7 @@ def _spoken(step: Step, previous_m: float) -> dict[str, Any]:
     }
 
 
-def route_steps(route: GEOSGeometry, street_ids: Sequence[int]) -> list[dict[str, Any]]:
-    frame = Frame.around(route.extent)
-    streets = Street.with_retired.only("geometry", "name", "bridge").in_bulk(street_ids)
-    used = [streets[pk] for pk in street_ids if pk in streets]
+def _steps(frame: Frame, route: GEOSGeometry, used: Sequence[Street]) -> list[dict[str, Any]]:
     steps = directions(
         frame.in_metres(route), [Stretch(frame.in_metres(s.geometry), s.name, s.bridge) for s in used]
     )
@@ -130,6 +127,9 @@ def route_sketch(
     """`route` is a line in WGS 84; `blocked` are points to mark with a cross."""
     frame = Frame.around(route.extent)
     line = frame.drawn(route)
+    by_id = Street.with_retired.only("geometry", "name", "bridge").in_bulk(street_ids)
+    used = [by_id[pk] for pk in street_ids if pk in by_id]
+    bridges = [(s.name, s.geometry.interpolate_normalized(0.5)) for s in used if s.bridge]
     nearby = {"region": region, "geometry__bboverlaps": frame.area}
     streets = [
         frame.drawn(street) for street in Street.objects.filter(**nearby).values_list("geometry", flat=True)
@@ -151,5 +151,6 @@ def route_sketch(
         "blocked": [frame.spot(point) for point in blocked if frame.area.intersects(point)],
         "scale_m": scale_m,
         "scale_units": round(scale_m / frame.metres_per_unit),
-        "steps": route_steps(route, street_ids),
+        "steps": _steps(frame, route, used),
+        "bridges": [{"name": name, "lon": middle.x, "lat": middle.y} for name, middle in bridges],
     }

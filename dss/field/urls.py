@@ -1,12 +1,22 @@
 from django.urls import path
 
 from dss.api.base import routes
-from dss.field import api, views
+from dss.field import install, views
+from dss.field.api import links, reports
 
 urlpatterns = [
+    path("go/service-worker.js", install.service_worker, name="service_worker"),
     path("go/<slug:token>/pulse/", views.pulse, name="pulse"),
+    path("go/<slug:token>/app.webmanifest", install.manifest, name="manifest"),
     path("r/<slug:slug>/links/<int:link_id>/revoke/", views.revoke_link, name="revoke_link"),
     path("r/<slug:slug>/links/<int:link_id>/renew/", views.renew_link, name="renew_link"),
+    path("r/<slug:slug>/reports/<int:report_id>/confirm/", views.confirm_report, name="confirm_report"),
+    path("r/<slug:slug>/reports/<int:report_id>/dismiss/", views.dismiss_report, name="dismiss_report"),
+    path("r/<slug:slug>/reports/<int:report_id>/photo.jpg", views.photo, name="photo"),
 ]
 
-api_urlpatterns = routes("regions/<slug:slug>/links", api.Links)
+api_urlpatterns = [
+    *routes("regions/<slug:slug>/links", links.Links),
+    *routes("incidents/<int:incident_id>/reports", reports.Reports),
+    *routes("incidents/<int:incident_id>/positions", reports.Positions),
+]

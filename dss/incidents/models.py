@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from dss.accounts.actors import Actor
 from dss.hazards.models import Hazard
 from dss.regions.models import Region
 
@@ -73,6 +74,11 @@ class Event(models.Model):
 
     def __str__(self) -> str:
         return self.text
+
+    @property
+    def actor(self) -> Actor:
+        """For a reaction that logs something in the same person's name."""
+        return Actor(self.actor_name, self.actor_role)
 
     @property
     def text(self) -> str:

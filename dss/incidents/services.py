@@ -32,9 +32,15 @@ def with_hazard() -> QuerySet[Incident]:
     )
 
 
-def require_open(incident: Incident) -> None:
-    if not Incident.objects.filter(pk=incident.pk, closed_at=None).exists():
+def require_open(incident: Incident, *, lock: bool = False) -> None:
+    still_open = Incident.objects.filter(pk=incident.pk, closed_at=None)
+    if not (still_open.select_for_update(no_key=True) if lock else still_open).exists():
         raise ConflictError(_("This incident is closed. Its record can be read but not changed."))
+
+
+def lock_open(incident: Incident) -> None:
+    """Wait for the incident's turn to change who goes where. Take this before any other lock."""
+    require_open(incident, lock=True)
 
 
 def _check_hazard(region: Region, hazard: Hazard | None) -> None:
@@ -89,7 +95,7 @@ def record_desk_drill(region: Region, actor: Actor) -> Incident:
 
 @transaction.atomic
 def correct_incident(incident: Incident, actor: Actor, *, quake_at: datetime, hazard: Hazard | None) -> None:
-    require_open(incident)
+    lock_open(incident)
     _check_quake_time(quake_at)
     _check_hazard(incident.region, hazard)
     incident.quake_at, incident.hazard = quake_at, hazard

@@ -5,6 +5,7 @@ from zoneinfo import ZoneInfo
 
 from django.conf import settings
 from django.contrib.gis.db import models
+from django.core.validators import MinValueValidator
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
@@ -20,6 +21,9 @@ class Region(models.Model):
     default_width_m = models.FloatField(_("street width where unknown (m)"), default=4)
     delay_minutes = models.FloatField(_("minutes from the quake until people leave"), default=5)
     walking_speed_mps = models.FloatField(_("walking speed (m/s)"), default=1.1)
+    reports_to_confirm = models.PositiveSmallIntegerField(
+        _("agreeing reports that count as confirmed"), default=3, validators=[MinValueValidator(1)]
+    )
     data_version = models.PositiveIntegerField(default=1, help_text="Rises with every change to a layer.")
 
     class Meta:

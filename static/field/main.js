@@ -1,8 +1,26 @@
 // Keeps a phone page current: asks for its version every few seconds and loads it again when that changes.
-import { secondsUntil, setServerTime } from "../clock.js";
+// It fires "page:shown" on the document after each load, and "page:sent" when a form has been queued.
+import { secondsUntil, setClockOffset } from "../clock.js";
+import { handleForms } from "./forms.js";
+import { flush, waiting } from "./outbox.js";
+import { sendPosition, showWhereabouts, watchPosition } from "./whereabouts.js";
 
 const POLL_MS = 5000;
+const AFTER_A_WRITE_MS = [700, 1500, 3000]; // a worker may still be working out the answer
+const TIMEOUT_MS = 15000;
 const page = () => document.getElementById("page");
+const byId = (id) => document.getElementById(id);
+const get = (url) => fetch(url, { cache: "no-store", signal: AbortSignal.timeout?.(TIMEOUT_MS) });
+const buzz = () => navigator.userActivation?.hasBeenActive && navigator.vibrate?.([300, 100, 300]);
+
+function remembered(name, value) {
+  try {
+    if (value !== undefined) localStorage.setItem(name, value);
+    return localStorage.getItem(name);
+  } catch {
+    return null;
+  }
+}
 
 function tick() {
   for (const element of document.querySelectorAll("[data-minutes-until]")) {
@@ -10,21 +28,84 @@ function tick() {
   }
 }
 
-async function poll() {
+function say(id, text) {
+  byId(id).hidden = !text;
+  byId(id).textContent = text || "";
+}
+
+async function showConnection(isOnline) {
+  const knownRightAt = [remembered(`confirmed ${location.pathname}`), page().dataset.now].filter(Boolean);
+  const minutes = Math.max(0, Math.round(-Math.max(...knownRightAt.map(secondsUntil)) / 60));
+  say("no-network", !isOnline && byId("no-network").dataset.text.replace("{minutes}", minutes));
+  const count = (await waiting()).length;
+  say("unsent", count && byId("unsent").dataset.text.replace("{count}", count));
+}
+
+function keep(html) {
+  const copy = new Response(html, { headers: { "Content-Type": "text/html; charset=utf-8" } });
+  self.caches?.open("pages").then((cache) => cache.put(location.pathname, copy)).catch(() => {});
+}
+
+function shown() {
+  tick();
+  watchPosition();
+  showWhereabouts();
+  document.dispatchEvent(new Event("page:shown"));
+}
+
+async function loadAgain() {
+  const response = await get(location.href);
+  const html = await response.text();
+  const parsed = new DOMParser().parseFromString(html, "text/html");
+  const fresh = parsed.getElementById("page");
+  if (!fresh || Number(fresh.dataset.version) < Number(page().dataset.version)) return;
+  keep(html);
+  if (document.querySelector("dialog[open]")) return; // not under someone's fingers
+  if (fresh.dataset.order !== page().dataset.order) buzz();
+  document.title = parsed.title;
+  page().replaceWith(fresh);
+  shown();
+}
+
+function answered(refusal) {
+  say("refused", refusal);
+  say("sent", !refusal && byId("sent").dataset.text);
+  setTimeout(say, 8000, "sent", "");
+}
+
+async function synchronise() {
+  await flush(answered);
   try {
-    const response = await fetch(`/go/${page().dataset.token}/pulse/`);
-    const [version] = (await response.text()).split(" ");
-    if (response.status === 404) location.reload();
-    if (response.ok && version !== page().dataset.version) {
-      const fresh = new DOMParser().parseFromString(await (await fetch(location.href)).text(), "text/html");
-      page().replaceWith(fresh.getElementById("page") ?? page());
-    }
-  } finally {
-    setTimeout(poll, POLL_MS);
+    const response = await get(page().dataset.pulseUrl);
+    if (response.status === 404) return location.reload(); // revoked
+    const [version, serverS] = (await response.text()).split(" ");
+    if (!response.ok || !Number(serverS)) throw new Error("no answer");
+    remembered("clock offset", setClockOffset(serverS * 1000 - Date.now()));
+    if (version !== page().dataset.version) await loadAgain();
+    else remembered(`confirmed ${location.pathname}`, new Date(serverS * 1000).toISOString());
+    sendPosition();
+    await showConnection(true);
+  } catch {
+    await showConnection(false);
   }
 }
 
-setServerTime(page().dataset.now);
-tick();
+async function poll() {
+  await synchronise();
+  setTimeout(poll, POLL_MS);
+}
+
+setClockOffset(Number(remembered("clock offset")));
 setInterval(tick, 1000);
-if (page().dataset.token) setTimeout(poll, POLL_MS);
+keep(`<!doctype html>${document.documentElement.outerHTML}`);
+navigator.serviceWorker?.register("/go/service-worker.js").catch(() => {});
+shown();
+handleForms((form) => {
+  document.dispatchEvent(new CustomEvent("page:sent", { detail: form }));
+  for (const delayMs of [0, ...AFTER_A_WRITE_MS]) setTimeout(synchronise, delayMs);
+});
+if (page().dataset.pulseUrl) {
+  addEventListener("online", synchronise);
+  document.addEventListener("visibilitychange", () => document.hidden || synchronise());
+  poll();
+}

@@ -1,0 +1,5 @@
+from dss.registry import HighgroundApp
+
+
+class TowersConfig(HighgroundApp):
+    name = "ccn_schedule"

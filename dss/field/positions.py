@@ -1,0 +1,50 @@
+"""Where phones are, and forgetting it afterwards."""
+
+from collections.abc import Iterable
+from datetime import timedelta
+
+from django.conf import settings
+from django.contrib.gis.geos import Point
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from dss.accounts.models import PersonalLink
+from dss.errors import InputError
+from dss.field.models import Position
+from dss.incidents.models import Incident
+from dss.incidents.services import require_open
+from dss.regions.models import Region
+
+REGION_MARGIN_DEGREES = 0.2
+USABLE_ACCURACY_M = 100
+
+
+def require_in_region(region: Region, place: Point) -> None:
+    if region.bounds.distance(place) > REGION_MARGIN_DEGREES:
+        raise InputError(_("That place is far outside %(region)s.") % {"region": region.name}, field="lon")
+
+
+def record_position(
+    incident: Incident, link: PersonalLink, place: Point, accuracy_m: float | None = None
+) -> None:
+    require_open(incident)
+    require_in_region(incident.region, place)
+    Position.objects.bulk_create(
+        [Position(incident=incident, link=link, place=place, accuracy_m=accuracy_m, at=timezone.now())],
+        update_conflicts=True,
+        unique_fields=["incident", "link"],
+        update_fields=["place", "accuracy_m", "at"],
+    )
+
+
+def last_positions(incident: Incident, link_ids: Iterable[int] | None = None) -> dict[int, Position]:
+    """By link id, leaving out fixes too coarse to tell one street from the next."""
+    fixes = incident.positions.exclude(accuracy_m__gt=USABLE_ACCURACY_M)
+    return {
+        fix.link_id: fix for fix in (fixes if link_ids is None else fixes.filter(link__in=list(link_ids)))
+    }
+
+
+def forget_old_positions() -> None:
+    ended_before = timezone.now() - timedelta(hours=settings.KEEP_POSITIONS_HOURS)
+    Position.objects.filter(incident__closed_at__lt=ended_before).delete()

@@ -1,0 +1,118 @@
+"""Filing, confirming and dismissing field reports."""
+
+import io
+from typing import IO
+
+from django.contrib.gis.geos import Point
+from django.core.files.base import ContentFile
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+from PIL import Image, ImageOps
+
+from dss.accounts.actors import SYSTEM, Actor
+from dss.accounts.links import refresh_pages
+from dss.accounts.models import PersonalLink
+from dss.errors import ConflictError, InputError
+from dss.field.models import Report
+from dss.field.positions import require_in_region
+from dss.incidents.log import record
+from dss.incidents.models import Incident
+from dss.incidents.services import lock_open
+from dss.registry import highground_apps
+
+MAX_PHOTO_PIXELS = 120_000_000
+KEPT_PHOTO_SIDE_PX = 1600
+
+
+def _clean_photo(upload: IO[bytes]) -> ContentFile[bytes]:
+    """Encoded afresh, which drops its metadata and anything that is not a picture."""
+    try:
+        with Image.open(upload, formats=["JPEG", "PNG", "WEBP"]) as picture:
+            if picture.width * picture.height > MAX_PHOTO_PIXELS:
+                raise InputError(_("The photo is too large."), field="photo")
+            picture.thumbnail((KEPT_PHOTO_SIDE_PX, KEPT_PHOTO_SIDE_PX))
+            content = io.BytesIO()
+            ImageOps.exif_transpose(picture).convert("RGB").save(content, "JPEG", quality=80)
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+        raise InputError(_("The photo is not a JPEG, PNG or WebP picture."), field="photo") from None
+    return ContentFile(content.getvalue(), "photo.jpg")
+
+
+def _log(report: Report, actor: Actor, kind: str, message: str, **data: bool) -> None:
+    record(report.incident, actor, kind, message, report=report.pk, report_kind=report.kind, **data)
+
+
+def agreeing(report: Report) -> QuerySet[Report]:
+    """The reports of the same thing about the same street or shelter, this one included."""
+    if report.subject_id is None:
+        return Report.objects.filter(pk=report.pk)
+    return Report.objects.filter(incident=report.incident_id, kind=report.kind, subject_id=report.subject_id)
+
+
+def file_report(
+    incident: Incident,
+    actor: Actor,
+    kind: str,
+    place: Point,
+    *,
+    severity: str = Report.Severity.MEDIUM,
+    note: str = "",
+    people: int | None = None,
+    photo: IO[bytes] | None = None,
+) -> Report:
+    """A manager's own report is confirmed at once, and others' when enough different people agree."""
+    require_in_region(incident.region, place)
+    report = Report(
+        incident=incident,
+        kind=kind,
+        place=place,
+        severity=severity,
+        note=note,
+        people=people,
+        photo=_clean_photo(photo) if photo else None,
+        reporter_name=actor.name,
+        reporter_identity=actor.identity,
+        link=actor.link,
+    )
+    for config in highground_apps():
+        if subject := config.report_subject(report):
+            report.subject_id, report.subject_name = subject.pk, subject.name
+    with transaction.atomic():
+        lock_open(incident)
+        report.save()
+        _log(report, actor, "report.filed", gettext_noop("Sent report %(report)s"))
+        witnesses = agreeing(report).exclude(state=Report.State.DISMISSED).values("reporter_identity")
+        if actor.may_manage:
+            confirm_report(report, actor)
+        elif report.subject_id and witnesses.distinct().count() >= incident.region.reports_to_confirm:
+            confirm_report(report, SYSTEM)
+    return report
+
+
+def _decide(report: Report, state: str, from_states: list[str]) -> None:
+    report.refresh_from_db(fields=["state"])
+    if report.state not in from_states:
+        raise ConflictError(_("Someone has already decided on this report."))
+    decided = agreeing(report).filter(state__in=from_states)
+    refresh_pages(PersonalLink.objects.filter(pk__in=decided.values("link")))
+    decided.update(state=state)
+    report.state = state
+
+
+@transaction.atomic
+def confirm_report(report: Report, actor: Actor) -> None:
+    lock_open(report.incident)
+    _decide(report, Report.State.CONFIRMED, [Report.State.OPEN])
+    _log(report, actor, "report.confirmed", gettext_noop("Confirmed report %(report)s"))
+
+
+@transaction.atomic
+def dismiss_report(report: Report, actor: Actor) -> None:
+    """Also takes back a confirmation, and what followed from it."""
+    lock_open(report.incident)
+    was_confirmed = agreeing(report).filter(state=Report.State.CONFIRMED).exists()
+    _decide(report, Report.State.DISMISSED, [Report.State.OPEN, Report.State.CONFIRMED])
+    message = gettext_noop("Dismissed report %(report)s")
+    _log(report, actor, "report.dismissed", message, was_confirmed=was_confirmed)

@@ -1,0 +1,5 @@
+from dss.registry import HighgroundApp
+
+
+class FireConfig(HighgroundApp):
+    name = "firesim"

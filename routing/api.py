@@ -1,0 +1,60 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework_gis.fields import GeometryField
+
+from dss.accounts.access import Access
+from dss.api.base import Guarded, validated
+from dss.api.fields import PlaceSerializer, take_point
+from dss.errors import ConflictError
+from routing import closures
+from routing.models import Closure
+
+
+class ClosureSerializer(serializers.ModelSerializer[Closure]):
+    street = serializers.CharField(source="street.ref")
+    name = serializers.CharField(source="street.name")
+    geometry = GeometryField(source="street.geometry")
+
+    class Meta:
+        model = Closure
+        fields = ["id", "street", "name", "geometry", "place", "reason", "closed_at", "reopened_at"]
+
+
+class NewClosureSerializer(PlaceSerializer):
+    reason = serializers.CharField(max_length=500, allow_blank=True, default="")
+
+
+class Closures(Guarded, viewsets.ReadOnlyModelViewSet[Closure]):
+    """Closed streets. Evacuation, rescue, tasks, fire and tower crews all keep off them."""
+
+    read_access, write_access = Access.VIEW, Access.MANAGE
+    serializer_class = ClosureSerializer
+    queryset = Closure.objects.none()
+    filterset_fields = {"reopened_at": ["isnull"]}
+
+    def get_queryset(self) -> QuerySet[Closure]:
+        return self.incident.closures.select_related("street")
+
+    @extend_schema(request=NewClosureSerializer, responses={201: ClosureSerializer})
+    def create(self, request: Request, incident_id: int) -> Response:
+        """Close the street at a place."""
+        values = validated(NewClosureSerializer, request)
+        place = take_point(values)
+        street = closures.street_at(self.region, place)
+        made = closures.close_streets(self.incident, self.actor, [street], values["reason"], place)
+        if not made:
+            raise ConflictError(_("That street is already closed."))
+        return Response(ClosureSerializer(made[0]).data, 201)
+
+    @extend_schema(request=None)
+    @action(["post"], detail=True)
+    def reopen(self, request: Request, **kwargs: Any) -> Response:
+        closures.reopen_street(closure := self.get_object(), self.actor)
+        return Response(ClosureSerializer(closure).data)

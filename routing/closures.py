@@ -1,0 +1,99 @@
+"""Closing and reopening streets. Apps react to the events `street.closed` and `street.reopened`."""
+
+from collections.abc import Iterable
+
+from django.contrib.gis.db.models.functions import GeometryDistance
+from django.contrib.gis.geos import Point
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from dss.accounts.actors import Actor
+from dss.errors import ConflictError, InputError
+from dss.field.models import Report
+from dss.geo import shape_in_metres
+from dss.incidents.log import record
+from dss.incidents.models import Event, Incident
+from dss.incidents.services import lock_open
+from dss.regions.models import Region, Street
+from routing.models import Closure
+
+FARTHEST_FROM_A_STREET_M = 150
+CANDIDATES = 8  # the index ranks by degrees; the nearest in metres is among its first few
+
+
+def closures_in_force(incident: Incident) -> QuerySet[Closure]:
+    return incident.closures.filter(reopened_at=None)
+
+
+def closed_streets(incident: Incident | None) -> dict[int, list[Point]]:
+    """Street id to where it is blocked; no point means from end to end."""
+    rows = closures_in_force(incident).values_list("street", "place") if incident else []
+    return {street: [place] if place else [] for street, place in rows}
+
+
+def street_at(region: Region, place: Point) -> Street:
+    nearby = Street.objects.filter(region=region).order_by(GeometryDistance("geometry", place))[:CANDIDATES]
+    spot = shape_in_metres(place, region.srid)
+    gaps_m = {street: shape_in_metres(street.geometry, region.srid).distance(spot) for street in nearby}
+    if min(gaps_m.values(), default=float("inf")) > FARTHEST_FROM_A_STREET_M:
+        raise InputError(_("There is no street at that place."), field="lon")
+    return min(gaps_m, key=gaps_m.__getitem__)
+
+
+def nearest_point_on(street: Street, place: Point) -> Point:
+    return street.geometry.interpolate(street.geometry.project(place))
+
+
+@transaction.atomic
+def close_streets(
+    incident: Incident, actor: Actor, streets: Iterable[Street], reason: str = "", place: Point | None = None
+) -> list[Closure]:
+    """Returns the new closures: a street that is already closed stays as it is."""
+    lock_open(incident)
+    already = closed_streets(incident)
+    closures = Closure.objects.bulk_create(
+        Closure(
+            incident=incident, street=street, reason=reason, place=place and nearest_point_on(street, place)
+        )
+        for street in set(streets)
+        if street.pk not in already
+    )
+    _log(incident, actor, "street.closed", gettext_noop("Closed: %(names)s"), closures)
+    return closures
+
+
+@transaction.atomic
+def reopen_street(closure: Closure, actor: Actor) -> None:
+    """Its reports are spent: it takes new ones to close the street again."""
+    lock_open(closure.incident)
+    closure.reopened_at = timezone.now()
+    if not Closure.objects.filter(pk=closure.pk, reopened_at=None).update(reopened_at=closure.reopened_at):
+        raise ConflictError(_("That street is already open."))
+    about_it = closure.incident.reports.filter(kind=Report.Kind.STREET_BLOCKED, subject_id=closure.street_id)
+    about_it.update(state=Report.State.DISMISSED)
+    _log(closure.incident, actor, "street.reopened", gettext_noop("Reopened: %(names)s"), [closure])
+
+
+def _log(incident: Incident, actor: Actor, kind: str, message: str, closures: list[Closure]) -> None:
+    if closures:
+        names = ", ".join(sorted({str(closure) for closure in closures})[:5])
+        record(
+            incident, actor, kind, message, names=names, streets=[closure.street_id for closure in closures]
+        )
+
+
+def follow_report(event: Event) -> None:
+    """Close the street of a confirmed report; reopen it when the report is dismissed."""
+    if event.data["report_kind"] != Report.Kind.STREET_BLOCKED:
+        return
+    report = Report.objects.get(pk=event.data["report"])
+    street = Street.with_retired.get(pk=report.subject_id or 0)
+    if event.kind == "report.confirmed":
+        close_streets(report.incident, event.actor, [street], report.note, report.place)
+    elif event.data["was_confirmed"] and (
+        closure := closures_in_force(report.incident).filter(street=street).first()
+    ):
+        reopen_street(closure, event.actor)

@@ -1,0 +1,5 @@
+from dss.registry import HighgroundApp
+
+
+class RescueConfig(HighgroundApp):
+    name = "sar_allocation"

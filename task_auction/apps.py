@@ -1,0 +1,5 @@
+from dss.registry import HighgroundApp
+
+
+class TasksConfig(HighgroundApp):
+    name = "task_auction"
