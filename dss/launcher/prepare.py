@@ -10,7 +10,7 @@ from pathlib import Path
 
 from django.conf import settings
 from django.contrib.auth import get_user_model
-from django.core.management import call_command, get_commands
+from django.core.management import call_command
 
 from dss.launcher.console import reporting_errors, say
 from dss.launcher.django_side import migrate_if_needed, require_database, set_up_django
@@ -20,8 +20,6 @@ def load_demo_once(home: Path, *, wanted: bool) -> None:
     """A demo city that someone has deleted stays deleted."""
     from dss.regions.models import Region
 
-    if "load_demo" not in get_commands():
-        return
     marker = home / "started"
     if wanted and not marker.exists() and not Region.objects.filter(fictional=True).exists():
         say("Building the demo city ...")
@@ -30,8 +28,6 @@ def load_demo_once(home: Path, *, wanted: bool) -> None:
 
 
 def first_sign_in(home: Path) -> str:
-    if "ensure_admin" not in get_commands():
-        return ""
     kept = home / "admin_password"
     answer = io.StringIO()
     call_command("ensure_admin", stdout=answer)

@@ -9,6 +9,7 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+import requests
 
 from dss.launcher.processes import wait_until
 from dss.launcher.programs import web_answers
@@ -31,6 +32,14 @@ def running(tmp_path_factory):
 def test_it_prints_an_address_that_answers(running):
     assert running.url in running.screen
     assert web_answers(running.port)
+
+
+def test_the_workers_report_for_duty(running):
+    def health():
+        return requests.get(f"{running.url}/healthz", timeout=60)
+
+    assert wait_until(lambda: "false" not in health().text, 120), health().text
+    assert health().ok
 
 
 def test_the_private_services_are_closed_to_other_users(running):
@@ -68,13 +77,14 @@ def test_children_that_die_are_started_again(running):
 
 
 def test_ctrl_c_stops_everything_and_the_next_start_sets_up_nothing(running):
-    started = running.descendants()
+    started, password = running.descendants(), running.password
     assert running.press_ctrl_c() == 0
     assert wait_until(lambda: not started & processes().keys(), 30)
     assert not (running.home / "sockets").is_symlink()
 
     running.start("--no-demo")
     assert not re.search("Installing|Compiling|Creating|Building", running.screen)
+    assert running.password == password
 
 
 def test_a_busy_port_is_named(operator):

@@ -1,6 +1,7 @@
 """Runs the launcher as an operator would, on a data folder and a port of its own."""
 
 import os
+import re
 import signal
 import subprocess
 from pathlib import Path
@@ -64,6 +65,10 @@ class Operator:
     @property
     def screen(self):
         return (self.folder / "screen").read_text()
+
+    @property
+    def password(self):
+        return re.search(r"Password: +(\S+)", self.screen)[1]
 
     def children(self):
         """Process id to command line, for what the launcher has started."""
