@@ -54,7 +54,7 @@ def header_keys(header: Any) -> tuple[str, str]:
 def tidy(cell: Any) -> Any:
     if isinstance(cell, str):
         if not cell.isascii():
-            cell = unicodedata.normalize("NFC", cell).strip().strip("\ufeff\u200b\u200e\u200f")
+            cell = unicodedata.normalize("NFC", cell).replace("\u00a0", " ").strip().strip("\ufeff\u200b\u200e\u200f")
         return cell.strip() or None
     return None if cell != cell else cell  # NaN and NaT differ from themselves
 
@@ -129,6 +129,11 @@ def sheet_from_grid(rows: Sequence[NumberedRow], known: Collection[str]) -> Shee
     return sheet
 
 
+def _is_units_row(cells: list[Any]) -> bool:
+    """Under the headers: "(m)" and "(orang)", or the "(1)", "(2)" of a statistics office."""
+    return all(re.fullmatch(r"[(\[].*[)\]]", str(cell)) for cell in cells if cell is not None)
+
+
 def _without_remarks(body: list[Any], header: list[Any], sheet: Sheet) -> list[Any]:
     """Leave out headers repeated on later pages, comment lines, and totals and notes under the table."""
     width = sum(cell is not None for cell in header)
@@ -148,7 +153,7 @@ def _without_remarks(body: list[Any], header: list[Any], sheet: Sheet) -> list[A
     kept, remarks = [], []
     for index, (number, cells) in enumerate(body):
         is_comment = isinstance(cells[0], str) and cells[0].startswith("#") and is_lone_text(cells)
-        if index >= end or cells == header or is_comment:
+        if index >= end or cells == header or is_comment or (index == 0 and _is_units_row(cells)):
             remarks.append(number)
         else:
             kept.append((number, cells))

@@ -21,11 +21,12 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, list[str]]
     """The text, and a remark if its encoding had to be guessed."""
     remarks = []
     encoding = encoding or _evident_encoding(content)
+    if encoding is None and b"\x00" in content:
+        raise InputError(_("This is not a kind of file that can be read, or it is damaged."))
     if encoding is None:
-        encoding = _likely_code_page(content)
+        content, encoding = _western_as_utf8(content), "utf-8"
         remarks.append(
-            _("The text is not UTF-8 and was read as %(encoding)s. If names look wrong, set `encoding`.")
-            % {"encoding": encoding}
+            _("The text is not UTF-8 and was read as Windows-1252. If names look wrong, set `encoding`.")
         )
     try:
         text = content.decode(encoding)
@@ -37,7 +38,8 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, list[str]]
         ) from error
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InputError(_("This is not a kind of file that can be read, or it is damaged."))
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(_("Line %(line)d has a NUL character: the file is damaged, or is not text.") % {"line": line})
     return text, remarks
 
 
@@ -56,11 +58,18 @@ def _evident_encoding(content: bytes) -> str | None:
     return "utf-8"
 
 
-def _likely_code_page(content: bytes) -> str:
-    # Western text has lone accented letters, too few to detect by; other scripts have runs of them.
-    if not re.search(rb"[\x80-\xff]{4}", content):
-        return "cp1252"
-    from charset_normalizer import from_bytes
+def _western_as_utf8(content: bytes) -> bytes:
+    """Text in Windows-1252, or pasted together from that and UTF-8. Other code pages are not guessed."""
+    escaped = content.decode("utf-8", "surrogateescape")
+    # Western text has lone accented letters, and other scripts have runs of them.
+    if re.search("[\udc80-\udcff][^\x00-\x7f]{2}|[^\x00-\x7f]{2}[\udc80-\udcff]", escaped):
+        from charset_normalizer import from_bytes
 
-    best = from_bytes(content[:1_000_000]).best()
-    return best.encoding if best else "cp1252"
+        fitting = [match.encoding for match in from_bytes(content[:1_000_000])]
+        raise InputError(
+            _("The text is in an old code page. Save it as UTF-8, or set `encoding` (perhaps %(names)s).")
+            % {"names": ", ".join(fitting[:3]) or "cp1251, gbk"},
+            field="encoding",
+        )
+    stray = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+    return escaped.translate(stray).encode()

@@ -165,7 +165,7 @@ def write_geopackage(table: Table) -> bytes:
 def write_gpx(table: Table) -> bytes:
     """Points as waypoints and lines as tracks, which a GPS unit follows without routing anew."""
     gpx = Element("gpx", version="1.1", creator="Highground", xmlns="http://www.topografix.com/GPX/1/1")
-    shapes = [] if table.shapes is None else table.shapes
+    shapes: Any = [] if table.shapes is None else table.shapes
 
     def describe(element: Element, index: int) -> None:
         row = {header: cell for header, cell in table.row(index).items() if cell not in (None, "")}

@@ -50,6 +50,8 @@ FORMS = {
     "utf-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
     "utf-16 without a mark": CLEAN.encode("utf-16-be"),
     "windows code page": CLEAN.encode("cp1252"),
+    "no-break spaces": CLEAN.replace("Bukit Dua", "Bukit\u00a0Dua\u00a0"),
+    "numbered columns": CLEAN.replace("S1", "(1),(2),(3),(4),(5),(6)\nS1"),
     "old mac line ends": CLEAN.replace("\n", "\r"),
     "declared separator": "sep=|\n" + CLEAN.replace(",", "|"),
     "padded and quoted": "\n".join(
@@ -144,6 +146,19 @@ def test_the_mends_that_messages_offer_work(town):
     group = Group.objects.get()
     assert group.people == 2000
     assert to_metres(group.geometry.coords, UTM)[0] == pytest.approx((650100, 9895100))
+
+
+def test_one_stray_byte_does_not_garble_the_utf8_around_it(town):
+    town.load_table("shelters", CLEAN.encode().replace(b"Dua", b"Du\xe0"))
+    assert [row[1] for row in stored()[:2]] == ["Café Tinggi", "Bukit Duà"]
+
+
+def test_a_code_page_of_another_script_is_asked_for_and_not_guessed(town):
+    content = CLEAN.replace("Café Tinggi", "Школа").encode("cp1251")
+    with pytest.raises(InputError, match="set `encoding`"):
+        town.load_table("shelters", content)
+    town.load_table("shelters", content, 'encoding = "cp1251"')
+    assert stored()[0][1] == "Школа"
 
 
 def test_a_bow_tie_is_mended_and_keeps_both_halves(town):

@@ -28,7 +28,7 @@ class Groups(NamedTuple):
     cells: NDArray[np.int64]  # column and row in the grid, which make a lasting id
 
 
-def apportion(total: int, weights: Floats) -> NDArray[np.int64]:
+def apportion(total: int, weights: NDArray[Any]) -> NDArray[np.int64]:
     """Whole numbers that add up to the total, each less than one from its exact share.
 
     Rounding the running sum keeps thinly settled stretches, which largest remainders would empty.
