@@ -41,7 +41,11 @@ def _candidate(tags: Mapping[str, str], shape: Any) -> dict[str, Any] | None:
     )
     is_tall = "building" in tags and (floors_of(tags) or 0) >= CANDIDATE_FLOORS
     is_public = tags.get("amenity") in PUBLIC_AMENITIES or tags.get("leisure") == "stadium"
-    return {"open": False} if is_marked or is_public or (is_tall and "name" in tags) else None
+    return (
+        {"open": False, "floors": floors_of(tags)}
+        if is_marked or is_public or (is_tall and "name" in tags)
+        else None
+    )
 
 
 SHELTERS = TableSpec(
@@ -55,6 +59,7 @@ SHELTERS = TableSpec(
             ("is open", "in use", "usable", "active", "buka", "dibuka", "dipakai", "aktif"),
             example="yes",
         ),
+        Column("floors", ("levels", "storeys", "lantai", "jumlah lantai"), example="4"),
     ),
     remarks=_left_out,
     from_osm=_candidate,

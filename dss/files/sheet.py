@@ -54,7 +54,12 @@ def header_keys(header: Any) -> tuple[str, str]:
 def tidy(cell: Any) -> Any:
     if isinstance(cell, str):
         if not cell.isascii():
-            cell = unicodedata.normalize("NFC", cell).replace("\u00a0", " ").strip().strip("\ufeff\u200b\u200e\u200f")
+            cell = (
+                unicodedata.normalize("NFC", cell)
+                .replace("\u00a0", " ")
+                .strip()
+                .strip("\ufeff\u200b\u200e\u200f")
+            )
         return cell.strip() or None
     return None if cell != cell else cell  # NaN and NaT differ from themselves
 
@@ -131,7 +136,7 @@ def sheet_from_grid(rows: Sequence[NumberedRow], known: Collection[str]) -> Shee
 
 def _is_units_row(cells: list[Any]) -> bool:
     """Under the headers: "(m)" and "(orang)", or the "(1)", "(2)" of a statistics office."""
-    return all(re.fullmatch(r"[(\[].*[)\]]", str(cell)) for cell in cells if cell is not None)
+    return all(re.fullmatch(r"[(\[].*[)\]]|[-–]+", str(cell)) for cell in cells if cell is not None)
 
 
 def _without_remarks(body: list[Any], header: list[Any], sheet: Sheet) -> list[Any]:

@@ -39,7 +39,9 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, list[str]]
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1
-        raise InputError(_("Line %(line)d has a NUL character: the file is damaged, or is not text.") % {"line": line})
+        raise InputError(
+            _("Line %(line)d has a NUL character: the file is damaged, or is not text.") % {"line": line}
+        )
     return text, remarks
 
 

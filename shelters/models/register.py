@@ -9,6 +9,9 @@ class Shelter(RegionRecord):
 
     geometry = models.PointField()
     capacity = models.PositiveIntegerField(_("capacity"), null=True, blank=True)
+    floors = models.PositiveSmallIntegerField(
+        _("floors"), null=True, blank=True, help_text=_("0 for open ground")
+    )
     open = models.BooleanField(_("open"), default=True)
 
     @property
