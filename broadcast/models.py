@@ -1,0 +1,187 @@
+"""Alerts, the channels they go through, personal messages, and the outbox."""
+
+import uuid
+from typing import Any
+
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import get_language
+from django.utils.translation import gettext_lazy as _
+
+from broadcast.sealing import unseal
+from dss.accounts.models import PersonalLink
+from dss.incidents.models import Incident
+from dss.regions.models import Region
+
+
+class Channel(models.Model):
+    """One account, chat, gateway or address of a kind that `broadcast.channels` knows."""
+
+    region = models.ForeignKey(Region, models.CASCADE, related_name="+")
+    kind = models.CharField(max_length=16)
+    name = models.CharField(_("name"), max_length=100, blank=True)
+    sealed_settings = models.TextField(blank=True, help_text="Encrypted JSON.")
+    next_send_at = models.DateTimeField(default=timezone.now, help_text="Keeps to the service's rate limit.")
+    removed = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["region", "kind", "name"], condition=Q(removed=False), name="channel_names_differ"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name or self.kind
+
+    @property
+    def settings(self) -> dict[str, Any] | None:
+        """None if they were sealed under another secret key."""
+        return unseal(self.sealed_settings) if self.sealed_settings else {}
+
+
+class Alert(models.Model):
+    """Its words never change: correcting a draft makes a new one, so what is confirmed is what was read."""
+
+    class Kind(models.TextChoices):
+        EVACUATE = "evacuate", _("Tsunami warning: evacuate")
+        ADVISORY = "advisory", _("Advisory: leave the shore")
+        WATCH = "watch", _("Watch: be ready")
+        INFORMATION = "information", _("Information")
+        ALL_CLEAR = "all_clear", _("All-clear")
+        CANCEL = "cancel", _("Cancellation")
+
+    class State(models.TextChoices):
+        DRAFT = "draft", _("draft")
+        CONFIRMED = "confirmed", _("confirmed")
+        DISCARDED = "discarded", _("discarded")
+
+    incident = models.ForeignKey(Incident, models.CASCADE, related_name="alerts")
+    identifier = models.UUIDField(default=uuid.uuid4, unique=True)
+    kind = models.CharField(max_length=16, choices=Kind)
+    state = models.CharField(max_length=16, choices=State, default=State.DRAFT)
+    headline_en = models.CharField(_("headline in English"), max_length=100)
+    instruction_en = models.TextField(_("what to do, in English"), max_length=1000)
+    headline_id = models.CharField(_("headline in Indonesian"), max_length=100)
+    instruction_id = models.TextField(_("what to do, in Indonesian"), max_length=1000)
+    evidence = models.JSONField(default=list, help_text="Sentences for whoever decides. Never sent.")
+    source = models.CharField(max_length=100, blank=True, help_text="A source has one draft at a time.")
+    channels = models.ManyToManyField(Channel, related_name="alerts")
+    replaces = models.OneToOneField("self", models.RESTRICT, null=True, blank=True, related_name="successor")
+    drafted_by = models.CharField(max_length=300)
+    drafted_at = models.DateTimeField(default=timezone.now)
+    confirmed_by = models.CharField(max_length=300, blank=True)
+    confirmed_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.CheckConstraint(
+                name="confirmed_alerts_say_when",
+                condition=Q(state="confirmed", confirmed_at__isnull=False)
+                | (~Q(state="confirmed") & Q(confirmed_at=None)),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.headline
+
+    @property
+    def headline(self) -> str:
+        return self.headline_id if get_language() == "id" else self.headline_en
+
+    @property
+    def instruction(self) -> str:
+        return self.instruction_id if get_language() == "id" else self.instruction_en
+
+    @property
+    def stands_down(self) -> bool:
+        return self.kind in (self.Kind.ALL_CLEAR, self.Kind.CANCEL)
+
+
+class PersonalMessage(models.Model):
+    """What one person was told, and whether they have seen it."""
+
+    incident = models.ForeignKey(Incident, models.CASCADE, related_name="personal_messages")
+    link = models.ForeignKey(PersonalLink, models.CASCADE, related_name="messages")
+    key = models.CharField(max_length=100, help_text="A newer message with this key replaces this one.")
+    alert = models.ForeignKey(Alert, models.CASCADE, null=True, blank=True, related_name="+")
+    text = models.TextField(help_text="Without the link, which a copy of the database must not give away.")
+    version = models.CharField(max_length=64, blank=True, help_text="Tells apart orders worded alike.")
+    phone = models.CharField(max_length=40, blank=True)
+    is_current = models.BooleanField(default=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    opened_at = models.DateTimeField(null=True, blank=True)
+    acknowledged_at = models.DateTimeField(null=True, blank=True)
+    acknowledged_by = models.CharField(max_length=300, blank=True, help_text="The manager who phoned.")
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["incident", "link", "key"], condition=Q(is_current=True), name="one_current_message"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class PushSubscription(models.Model):
+    link = models.ForeignKey(PersonalLink, models.CASCADE, related_name="push_subscriptions")
+    digest = models.CharField(max_length=64, help_text="Of the endpoint.")
+    sealed = models.TextField(help_text="The browser's endpoint and keys, encrypted.")
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [models.UniqueConstraint(fields=["link", "digest"], name="one_subscription_a_browser")]
+
+    def __str__(self) -> str:
+        return self.digest[:8]
+
+
+class Delivery(models.Model):
+    """A row of the outbox: an alert, a personal message or, with neither, a test, for one address."""
+
+    class State(models.TextChoices):
+        QUEUED = "queued", _("queued")
+        SENDING = "sending", _("sending")
+        SENT = "sent", _("sent")
+        FAILED = "failed", _("failed")
+        WITHDRAWN = "withdrawn", _("withdrawn")
+
+    UNFINISHED = (State.QUEUED, State.SENDING)
+
+    channel = models.ForeignKey(Channel, models.CASCADE, related_name="deliveries")
+    alert = models.ForeignKey(Alert, models.CASCADE, null=True, blank=True, related_name="deliveries")
+    message = models.ForeignKey(
+        PersonalMessage, models.CASCADE, null=True, blank=True, related_name="deliveries"
+    )
+    address = models.CharField(max_length=40, blank=True, help_text="A phone, or a push subscription's id.")
+    thread = models.CharField(max_length=160, help_text="On one channel, a thread's rows go out in order.")
+    reference = models.UUIDField(default=uuid.uuid4, help_text="The same on every attempt.")
+    state = models.CharField(max_length=16, choices=State, default=State.QUEUED)
+    is_stale = models.BooleanField(default=False, help_text="Overtaken by events: never to be tried again.")
+    attempts = models.PositiveIntegerField(default=0)
+    created_at = models.DateTimeField(default=timezone.now)
+    due_at = models.DateTimeField(default=timezone.now, help_text="While sending, when the claim runs out.")
+    finished_at = models.DateTimeField(null=True, blank=True)
+    outcome = models.CharField(max_length=32, blank=True, help_text="Of the last attempt.")
+    http_status = models.PositiveSmallIntegerField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+        verbose_name_plural = "deliveries"
+        indexes = [
+            models.Index(
+                name="outbox_due", fields=["channel", "due_at"], condition=Q(state__in=["queued", "sending"])
+            ),
+            models.Index(
+                name="outbox_threads", fields=["thread"], condition=Q(state__in=["queued", "sending"])
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.thread} {self.state}"
