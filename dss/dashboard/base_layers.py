@@ -15,7 +15,8 @@ UNKNOWN_MARGIN_DEGREES = 1
 
 def _hazards(view: MapView) -> QuerySet[Hazard]:
     wanted = view.number("hazard") or (view.incident and view.incident.hazard_id)
-    return view.region.hazards.filter(pk=wanted) if wanted else view.region.hazards.filter(is_default=True)
+    scenarios = Hazard.with_retired.filter(region=view.region)
+    return scenarios.filter(pk=wanted) if wanted else scenarios.filter(is_default=True)
 
 
 def _hazard_areas(view: MapView) -> Iterator[Feature]:

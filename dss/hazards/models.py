@@ -1,24 +1,44 @@
+from typing import ClassVar, Self
+
 from django.contrib.gis.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from dss.regions.models import Region
+from dss.regions.models import CurrentRecords, Region
 
 
 class Hazard(models.Model):
     """A tsunami scenario: where the water goes, and when.
 
     Ground outside `coverage` is unknown, and is taken to flood at `arrival_s`.
+    One that an incident has used is retired, not deleted or overwritten; `objects` leaves it out.
     """
+
+    class Source(models.TextChoices):
+        ZONE = "zone", _("Flood zone")
+        DRAWN = "drawn", _("Drawn on the map")
+        DEPTH = "depth", _("Depth raster")
+        ARRIVAL = "arrival", _("Arrival raster")
+        SERIES = "series", _("Series of depth grids")
+        ELEVATION = "elevation", _("Screening estimate from elevation")
 
     region = models.ForeignKey(Region, models.CASCADE, related_name="hazards")
     name = models.CharField(_("name"), max_length=200)
     is_default = models.BooleanField(default=False)
+    retired = models.BooleanField(default=False)
+    source = models.CharField(max_length=16, choices=Source, default=Source.ZONE)
+    magnitude = models.FloatField(_("for quakes up to magnitude"), null=True, blank=True)
+    wave_height_m = models.FloatField(_("wave height at the shore (m)"), null=True, blank=True)
     zone = models.MultiPolygonField(help_text="What floods; with a raster, its outline for the map.")
     coverage = models.MultiPolygonField(help_text="Where the scenario says anything.")
     arrival_s = models.FloatField(help_text="Seconds from the quake to the earliest water.")
-    arrival_raster = models.BinaryField(null=True, help_text="A GeoTIFF of seconds; no-data is dry.")
+    arrival_raster = models.BinaryField(
+        null=True, help_text="A GeoTIFF of seconds; no-data is dry, -1 unknown."
+    )
     updated_at = models.DateTimeField(auto_now=True)
+
+    objects: ClassVar[models.Manager[Self]] = CurrentRecords()
+    with_retired: ClassVar[models.Manager[Self]] = models.Manager()
 
     class Meta:
         ordering = ["name"]
@@ -31,3 +51,7 @@ class Hazard(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def is_screening(self) -> bool:
+        return self.source == self.Source.ELEVATION

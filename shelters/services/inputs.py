@@ -65,7 +65,7 @@ def read_inputs(
 
 def region_flood(region: Region, hazard_id: int | None) -> Flood:
     """The water over the region's streets, kept in this process until either changes."""
-    updated_at = Hazard.objects.filter(pk=hazard_id or 0).values_list("updated_at", flat=True).first()
+    updated_at = Hazard.with_retired.filter(pk=hazard_id or 0).values_list("updated_at", flat=True).first()
     if updated_at is None:
         raise InputError(
             _("There is no tsunami scenario to plan for. Load or choose one first."), field="hazard"
@@ -78,7 +78,7 @@ def region_flood(region: Region, hazard_id: int | None) -> Flood:
 
 @lru_cache(maxsize=CACHED_FLOODS)
 def _flood(graph: StreetGraph, hazard_id: int, version: object) -> Flood:
-    return flood_streets(graph, water_of(Hazard.objects.get(pk=hazard_id)))
+    return flood_streets(graph, water_of(Hazard.with_retired.get(pk=hazard_id)))
 
 
 def read_groups(region: Region, groups: QuerySet[Any], count: str = "people") -> tuple[Ints, Groups]:

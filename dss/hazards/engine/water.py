@@ -10,6 +10,8 @@ from pyproj import Transformer
 
 Floats = NDArray[np.float64]
 
+UNKNOWN_S = -1  # in a stored arrival raster, where no-data already means dry
+
 
 class Water(Protocol):
     @property
@@ -53,7 +55,7 @@ class RasterWater:
         x, y = xy[:, 0], xy[:, 1]
         if self.to_raster_crs is not None:
             x, y = map(np.atleast_1d, self.to_raster_crs.transform(*(xy[0] if len(xy) == 1 else xy.T)))
-        column, row = np.floor(self.cell_from_xy * (x, y))
+        column, row = np.floor(self.cell_from_xy @ (x, y))
         rows, columns = self.seconds.shape
         inside = (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
         seconds = np.full(len(xy), np.nan)
