@@ -1,0 +1,20 @@
+"""Reading a solver's JSON input into a pydantic model. It needs no Django, so engines may use it."""
+
+from typing import TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from dss.errors import InputError
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def parse_input(model: type[Model], content: bytes) -> Model:
+    """The first fault becomes an InputError that names its field, as in `zones[2].teams`."""
+    try:
+        return model.model_validate_json(content.removeprefix(b"\xef\xbb\xbf"))
+    except ValidationError as error:
+        fault = error.errors()[0]
+        path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])
+        field, cause = path.removeprefix("."), fault["msg"].removeprefix("Value error, ")
+        raise InputError(f"{field}: {cause}" if field else cause, field=field or None) from error
