@@ -53,6 +53,7 @@ INSTALLED_APPS = [
     "dss.api",
     "dss.dashboard",
     "dss.field",
+    "dss.damage",
     "dss.demo",
     "routing",
     "leaders",

@@ -1,0 +1,1 @@
+"""The one picture of earthquake damage that rescue, tasks, fire and network repair share."""

@@ -1,0 +1,40 @@
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from dss.registry import HighgroundApp
+
+if TYPE_CHECKING:
+    from dss.dashboard.layers import MapLayer
+    from dss.data.hooks import Export
+    from dss.incidents.models import Event
+
+
+class DamageConfig(HighgroundApp):
+    name = "dss.damage"
+
+    def map_layers(self) -> Iterable[MapLayer]:
+        from dss.damage.layers import LAYERS
+
+        return LAYERS
+
+    def exports(self) -> Iterable[Export]:
+        from dss.damage.exports import EXPORTS
+
+        return EXPORTS
+
+    def reactions(self) -> Mapping[str, Callable[[Event], None]]:
+        from dss.damage.services.field import follow_report
+        from dss.damage.tasks import follow_curves
+
+        return {
+            "report.filed": follow_report,
+            "report.dismissed": follow_report,
+            "damage.curves_changed": follow_curves,
+        }
+
+    def warm_up(self) -> None:
+        for module in ("dss.damage.services.drill", "scipy.ndimage", "scipy.spatial", "scipy.special"):
+            import_module(module)

@@ -1,0 +1,127 @@
+"""Reading the damage: by site, by building and by zone. Field reports stand in place of estimates."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db.models import Case, Count, F, FloatField, Max, Q, QuerySet, Sum, When
+from django.db.models.functions import Coalesce
+
+from dss.damage.engine.vulnerability import stock_shares
+from dss.damage.models import Level, Rescue, Shaking, Site, Zone
+from dss.damage.services.curves import curves_of
+from dss.incidents.models import Incident
+
+_REPORTED = Q(reported_level__isnull=False) | Q(reported_trapped__isnull=False)
+
+
+@dataclass
+class Tally:
+    buildings: int = 0
+    occupants: float = 0
+    light: float = 0
+    moderate: float = 0
+    heavy: float = 0
+    trapped: float = 0  # at the quake
+    reported_trapped: int = 0  # the part of `trapped` that the field has counted
+    reported_sites: int = 0
+    unknown_sites: int = 0
+
+    def add(self, other: "Tally") -> None:
+        for name in vars(Tally()):
+            setattr(self, name, getattr(self, name) + getattr(other, name))
+
+    @property
+    def destroyed_share(self) -> float:
+        return min(1.0, self.heavy / self.buildings) if self.buildings else 0.0
+
+
+@dataclass
+class ZoneDamage(Tally):
+    zone: Zone = field(kw_only=True)
+    peak_mmi: float | None = None
+    rescued: int = 0
+    by_structure: dict[str, Tally] = field(default_factory=dict)  # "" is the usual mix
+
+    @property
+    def still_trapped(self) -> int:
+        return max(0, round(self.trapped) - self.rescued)
+
+
+def shaking_of(incident: Incident | None) -> Shaking | None:
+    return Shaking.objects.defer("geotiff").filter(incident=incident).first() if incident else None
+
+
+def sites_of(incident: Incident) -> QuerySet[Any]:
+    """Sites that can be filtered and ordered by `known_level` and `known_trapped`."""
+    return Site.objects.filter(incident=incident).annotate(
+        known_level=Coalesce("reported_level", "estimated_level"),
+        known_trapped=Coalesce("reported_trapped", "estimated_trapped", output_field=FloatField()),
+    )
+
+
+def building_levels(incident: Incident) -> dict[int, int]:
+    """Level by Building id. Empty before any estimate."""
+    return dict(sites_of(incident).exclude(building=None).values_list("building", "known_level"))
+
+
+def _buildings_with(level: Level) -> Sum:
+    """A report settles a single building. Among unmapped houses it shows that there is at least one."""
+    name = level.name.lower()
+    return Sum(
+        Case(
+            When(Q(reported_level=level) & (Q(buildings=1) | Q(**{f"{name}__lt": 1})), then=1.0),
+            When(reported_level__isnull=False, buildings=1, then=0.0),
+            default=F(name),
+        )
+    )
+
+
+def zone_damage(incident: Incident) -> list[ZoneDamage]:
+    """Every zone, those with the most people still trapped first."""
+    zones = {zone.pk: ZoneDamage(zone=zone) for zone in incident.zones.all()}
+    sums = {
+        "buildings": Sum("buildings"),
+        "occupants": Sum("occupants"),
+        **{
+            level.name.lower(): _buildings_with(level) for level in (Level.LIGHT, Level.MODERATE, Level.HEAVY)
+        },
+        "trapped": Sum("known_trapped"),
+        "reported_trapped": Sum("reported_trapped", default=0),
+        "reported_sites": Count("pk", filter=_REPORTED),
+        "unknown_sites": Count("pk", filter=Q(known_level=Level.UNKNOWN)),
+    }
+    rows = sites_of(incident).values("zone", "structure")
+    for row in rows.annotate(peak=Max("mmi"), **{f"sum_{name}": value for name, value in sums.items()}):
+        if damage := zones.get(row["zone"]):
+            tally = Tally(**{name: row[f"sum_{name}"] for name in sums})
+            damage.add(tally)
+            damage.by_structure[row["structure"]] = tally
+            damage.peak_mmi = max(filter(None, [damage.peak_mmi, row["peak"]]), default=None)
+    for zone, people in Rescue.objects.filter(zone__in=zones).values_list("zone", "people"):
+        zones[zone].rescued += people
+    return sorted(zones.values(), key=lambda damage: (-damage.still_trapped, -damage.heavy))
+
+
+def total(zones: list[ZoneDamage]) -> dict[str, Any]:
+    whole = Tally()
+    for damage in zones:
+        whole.add(damage)
+    return vars(whole) | {
+        "rescued": sum(damage.rescued for damage in zones),
+        "still_trapped": sum(damage.still_trapped for damage in zones),
+        "peak_mmi": max(filter(None, (damage.peak_mmi for damage in zones)), default=None),
+    }
+
+
+def trapped_by_structure(incident: Incident, zones: list[ZoneDamage]) -> list[dict[str, float]]:
+    """For each zone, with the people in buildings of unknown type shared out by the usual mix."""
+    stock = stock_shares(curves_of(incident.region))
+    found = []
+    for damage in zones:
+        people: dict[str, float] = defaultdict(float)
+        for structure, tally in damage.by_structure.items():
+            for name, share in ({structure: 1.0} if structure else stock).items():
+                people[name] += tally.trapped * share
+        found.append(dict(people))
+    return found

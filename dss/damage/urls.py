@@ -1,0 +1,12 @@
+from django.urls import path
+
+from dss.api.base import routes
+from dss.damage import api
+
+api_urlpatterns = [
+    path("incidents/<int:incident_id>/damage/", api.Damage.as_view()),
+    *routes("incidents/<int:incident_id>/damage-sites", api.DamageSites),
+    *routes("incidents/<int:incident_id>/rescues", api.Rescues),
+    path("regions/<slug:slug>/earthquake-drill/", api.EarthquakeDrill.as_view()),
+    path("regions/<slug:slug>/vulnerability/<slug:structure>/", api.VulnerabilityCurve.as_view()),
+]
