@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from routing.engine.arrays import Floats, Ints, offsets_of, rows_of, sum_by
+from routing.engine.arrays import Floats, Ints, offsets_of, rows_of, sum_by, take_rows
 from routing.engine.escape import Town, Walkers
 from routing.engine.flood import latest_start_s
 from routing.engine.routes import Routes
@@ -135,3 +135,15 @@ def _queue(
         else:
             heapq.heappop(heap)
     return step_end_s, margin_s
+
+
+def waits(courses: Courses, crowd: Crowd, rates: Floats) -> tuple[Ints, Ints, Floats]:
+    """The packet, the gate and the seconds spent behind others, for every wait in a queue."""
+    packet = rows_of(crowd.step_offsets)
+    step = take_rows(courses.offsets, rows_of(crowd.offsets))[1]
+    began_s = np.roll(crowd.step_end_s, 1)
+    began_s[crowd.step_offsets[:-1]] = crowd.depart_s
+    gate = courses.gate[step]
+    wait_s = crowd.step_end_s - began_s - courses.walk_s[step] - crowd.people[packet] / rates[gate]
+    waited = (gate != NO_GATE) & (wait_s > 1e-6)
+    return packet[waited], gate[waited], wait_s[waited]

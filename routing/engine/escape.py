@@ -23,6 +23,7 @@ class Havens(NamedTuple):
     street: Ints
     at_m: Floats
     gap_m: Floats
+    reluctance_m: Floats  # how much further one would rather walk than end there
     paths: Profile  # from the street to each haven
     offsets: Ints  # into `by_street`
     by_street: Ints
@@ -73,6 +74,15 @@ def new_search(town: Town) -> Search:
 
 
 @njit(cache=True)
+def new_choosy_search(town: Town) -> Search:
+    """A search that comes to last resorts last."""
+    search, junctions = new_search(town), len(town.links.offsets) - 1
+    for haven, reluctance_m in enumerate(town.havens.reluctance_m):
+        search.remaining_m[junctions + haven] = reluctance_m
+    return search
+
+
+@njit(cache=True)
 def steer(search: Search, town: Town, room: Ints, need: int) -> None:
     """Aim later searches at the havens with room, once searching blind has cost more than doing so."""
     links, havens = town.links, town.havens
@@ -83,7 +93,8 @@ def steer(search: Search, town: Town, room: Ints, need: int) -> None:
     sources, head_start = np.zeros(2 * len(room), np.int64), np.full(2 * len(room), np.inf)
     for haven in range(len(room)):
         if room[haven] >= need:
-            street, at_m, gap_m = havens.street[haven], havens.at_m[haven], havens.gap_m[haven]
+            street, at_m = havens.street[haven], havens.at_m[haven]
+            gap_m = havens.gap_m[haven] + havens.reluctance_m[haven]
             sources[2 * haven], sources[2 * haven + 1] = links.arc_end[2 * street : 2 * street + 2]
             head_start[2 * haven] = gap_m + links.length_m[street] - at_m
             head_start[2 * haven + 1] = gap_m + at_m
@@ -96,7 +107,7 @@ def steer(search: Search, town: Town, room: Ints, need: int) -> None:
 def explore(
     search: Search, town: Town, walkers: Walkers, who: int, pace: float, room: Ints, need: int, limit: int
 ) -> list[int]:
-    """The nearest havens with room for `need`, up to `limit` of them or the first on dry ground.
+    """The nearest havens with room for `need`, up to `limit` of them or the first well on dry ground.
 
     They must be reached in time at `pace` times the walker's speed; an infinite pace ignores the water.
     """
@@ -116,8 +127,9 @@ def explore(
             continue
         counters[1] += 1
         if place >= junctions:
-            found.append(place - junctions)
-            if len(found) == limit or place - junctions >= havens.shelter_count:
+            haven = place - junctions
+            found.append(haven)
+            if len(found) == limit or (haven >= havens.shelter_count and not havens.reluctance_m[haven]):
                 break
             continue
         at_start = place < 0

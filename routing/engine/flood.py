@@ -10,11 +10,12 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from dss.hazards.engine.water import Water
-from routing.engine.arrays import Bools, Floats, Ints, offsets_of, rows_of
+from routing.engine.arrays import Bools, Floats, Ints, group_by, offsets_of, rows_of, take_rows
 from routing.engine.graph import StreetGraph
 
-FINE_STEP_M, COARSE_STEP_M = 4.0, 10.0
-MAX_FINE_SAMPLES = 500_000
+SAMPLE_BUDGET = 300_000  # sets the distance between samples, within the next bounds
+STEP_M = (5.0, 10.0)
+SHORE_STEP_M = (1.0, 5.0)  # on streets that leave the water, where a metre decides who is in time
 # A route ends where the ground is dry this far around: the widest ring that its dry stretch offers.
 CLEARANCES_M = (10.0, 25.0, 50.0)
 INLAND_M = 250.0  # this far from any flooded street, clearance is taken for granted
@@ -39,6 +40,7 @@ class Flood:
     is_refuge: Bools  # by sample
     exit_street: Ints  # exits are where refuge begins
     exit_m: Floats
+    exit_is_edge: Bools  # the street only skirts the dry ground: people must step off it to get clear
 
     def is_refuge_at(self, street: Ints, at_m: Floats) -> Bools:
         position = self.streets.offsets[street] + at_m / self.streets.step_m[street]
@@ -66,28 +68,51 @@ def latest_start_s(profile: Profile, track: int, from_m: float, to_m: float, spe
 def path_profile(water: Water, starts: Floats, ends: Floats) -> Profile:
     """The water along straight paths."""
     length_m = np.hypot(*(ends - starts).T)
-    offsets, track, share = _sample(length_m)
+    offsets, track, share = _sample(length_m, np.clip(length_m.sum() / SAMPLE_BUDGET, *STEP_M))
     xy = starts[track] + (ends - starts)[track] * share[:, None]
     return _profile(offsets, water.arrival_s(xy), length_m)
 
 
 def flood_streets(graph: StreetGraph, water: Water) -> Flood:
-    offsets, street, share = _sample(graph.length_m)
-    at_m = share * graph.length_m[street]
+    profile = _street_profile(graph, water)
+    offsets, dry = profile.offsets, np.isinf(profile.water_s)
+    street = rows_of(offsets)
+    at_m = (np.arange(len(street)) - offsets[street]) * profile.step_m[street]
+    at_m = np.minimum(at_m, graph.length_m[street])
     xy = graph.locate(street, at_m)
-    profile = _profile(offsets, water.arrival_s(xy), graph.length_m)
-    dry = np.isinf(profile.water_s)
     clearance = _clearance(graph, water, xy, street, dry, _borders(graph, offsets, ~dry))
     stretch = _dry_stretches(graph, offsets, dry)
     widest = np.zeros(stretch.max() + 1, clearance.dtype)
     np.maximum.at(widest, stretch, clearance)
     is_refuge = (clearance > 0) & (clearance == widest[stretch])
     exits = np.flatnonzero(_borders(graph, offsets, is_refuge) & graph.walkable[street])
-    return Flood(graph, water, profile, is_refuge, street[exits], at_m[exits])
+    skirting = np.flatnonzero(dry & (widest[stretch] == 0) & graph.walkable[street])
+    skirting = skirting[_has_hinterland(water, xy[skirting])]
+    offsets, order = group_by(np.unique(stretch[skirting], return_inverse=True)[1], 0)
+    exits = np.append(exits, skirting[order[(offsets[:-1] + offsets[1:]) // 2]])
+    return Flood(graph, water, profile, is_refuge, street[exits], at_m[exits], ~is_refuge[exits])
 
 
-def _sample(length_m: Floats) -> tuple[Ints, Ints, Floats]:
-    step_m = np.clip(length_m.sum() / MAX_FINE_SAMPLES, FINE_STEP_M, COARSE_STEP_M)
+def _street_profile(graph: StreetGraph, water: Water) -> Profile:
+    def survey(streets: Ints, bounds_m: tuple[float, float]) -> Profile:
+        length_m = graph.length_m[streets]
+        offsets, track, share = _sample(length_m, np.clip(length_m.sum() / SAMPLE_BUDGET, *bounds_m))
+        return _profile(
+            offsets, water.arrival_s(graph.locate(streets[track], share * length_m[track])), length_m
+        )
+
+    rows = np.arange(len(graph))
+    rough = survey(rows, STEP_M)
+    on_shore = np.flatnonzero(
+        ~rough.is_level & np.isinf(np.maximum.reduceat(rough.water_s, rough.offsets[:-1]))
+    )
+    fine = survey(on_shore, SHORE_STEP_M)
+    rows[on_shore] = len(graph) + np.arange(len(on_shore))
+    offsets, flat = take_rows(np.append(rough.offsets, rough.offsets[-1] + fine.offsets[1:]), rows)
+    return _profile(offsets, np.append(rough.water_s, fine.water_s)[flat], graph.length_m)
+
+
+def _sample(length_m: Floats, step_m: float) -> tuple[Ints, Ints, Floats]:
     steps = np.maximum(np.ceil(length_m / step_m), 1).astype(np.int64)
     offsets = offsets_of(steps + 1)
     track = rows_of(offsets)
@@ -133,6 +158,18 @@ def _clearance(graph: StreetGraph, water: Water, xy: Floats, street: Ints, dry: 
             tried = tried[np.isinf(water.arrival_s(xy[tried] + radius_m * direction))]
         clearance[tried] += 1
     return clearance
+
+
+def _has_hinterland(water: Water, xy: Floats) -> Bools:
+    """Whether a dry line leads from each point to ground that has the widest clearance."""
+    has = np.zeros(len(xy), bool)
+    widest_m = CLEARANCES_M[-1]
+    for direction in COMPASS:
+        tried, line = np.flatnonzero(~has), np.outer([*CLEARANCES_M, 2 * widest_m], direction)
+        for probe in (*line, *(line[-1] + widest_m * COMPASS)):
+            tried = tried[np.isinf(water.arrival_s(xy[tried] + probe))]
+        has[tried] = True
+    return has
 
 
 def _dry_stretches(graph: StreetGraph, offsets: Ints, dry: Bools) -> Ints:

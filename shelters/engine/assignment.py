@@ -23,25 +23,27 @@ EXACT_NODES = 200
 class Market:
     group: Ints  # by option, like the next three
     haven: Ints
-    length_m: Floats
+    cost_m: Floats
     limit: Ints  # the most people who may take it
     people: Ints  # by group, like the next
     together: Bools
     room: Ints  # by haven
 
 
-def assign(market: Market) -> Ints:
-    """How many people take each option."""
+def assign(market: Market, draft: Ints | None = None) -> Ints:
+    """How many people take each option. Whole groups keep their option in `draft` as far as room allows."""
     size, whole = market.people[market.group], market.together[market.group]
     limit = np.minimum(np.minimum(market.limit, size), market.room[market.haven])
     market = replace(market, limit=np.where(whole & (limit < size), 0, limit))
+    if draft is not None and whole.any():
+        return _rounded(market, draft)
     taken = _flow(market)
     if not (whole & (taken > 0) & (taken < size)).any():
         return taken
     answers = [_rounded(market, taken)]
     if np.count_nonzero(market.limit) <= EXACT_OPTIONS:
         answers += _exact(market)
-    return max(answers, key=lambda answer: (answer.sum(), -answer @ market.length_m))
+    return max(answers, key=lambda answer: (answer.sum(), -answer @ market.cost_m))
 
 
 def _flow(market: Market) -> Ints:
@@ -56,7 +58,7 @@ def _flow(market: Market) -> Ints:
         np.concatenate([market.group[usable], groups + np.arange(havens)]),
         np.concatenate([groups + market.haven[usable], np.full(havens, sink)]),
         np.concatenate([market.limit[usable], market.room]),
-        np.concatenate([market.length_m[usable] * 10, np.zeros(havens)]).round().astype(np.int64),
+        np.concatenate([market.cost_m[usable] * 10, np.zeros(havens)]).round().astype(np.int64),
     )
     flow.set_nodes_supplies(
         np.append(np.arange(groups), sink), np.append(market.people, -market.people.sum())
@@ -87,7 +89,7 @@ def _rounded(market: Market, relaxed: Ints) -> Ints:
 
     room = market.room - sum_by(market.haven, fill_in(), len(room))
     usable = np.flatnonzero(whole & (market.limit > 0))
-    repack(usable, market.group, market.haven, market.length_m, market.people, chosen, room)
+    repack(usable, market.group, market.haven, market.cost_m, market.people, chosen, room)
     return fill_in()
 
 
@@ -101,7 +103,7 @@ def _exact(market: Market) -> list[Ints]:
         used, row = np.unique(keys, return_inverse=True)
         rules.append(LinearConstraint(coo_matrix((unit, (row, column))), ub=most[used]))
     answers = []
-    for cost in (-unit, unit * market.length_m[usable]):
+    for cost in (-unit, unit * market.cost_m[usable]):
         result = milp(
             cost,
             constraints=rules,

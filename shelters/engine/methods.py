@@ -9,6 +9,7 @@ from routing.engine.arrays import Ints
 from shelters.engine import searches
 from shelters.engine.assignment import Market, assign
 from shelters.engine.scene import Options, Scene
+from shelters.engine.spreading import spread
 
 OPTION_BUDGET = 250_000  # shared among the groups, within the next two bounds
 MIN_OPTIONS, MAX_OPTIONS = 5, 40
@@ -30,7 +31,12 @@ def best(scene: Scene) -> Options:
     """All groups together: the most people safe, and then the least walking."""
     pinned = _pinned(scene)
     options, taken = _without_queues(scene, pinned)
-    return _with_advice(scene, pinned, options.taken_by(taken))
+    plain = _with_advice(scene, pinned, options.taken_by(taken))
+    plain_safe = scene.simulate(plain).safe.sum()
+    if not taken.any() or plain_safe >= taken.sum() + pinned.people.sum():
+        return plain
+    spread_out = _with_advice(scene, pinned, spread(scene, pinned, options, taken))
+    return spread_out if scene.simulate(spread_out).safe.sum() > plain_safe else plain
 
 
 METHODS: dict[str, Callable[[Scene], Options]] = {"best": best, "first_come": first_come}
@@ -61,7 +67,13 @@ def _without_queues(scene: Scene, pinned: Options) -> tuple[Options, Ints]:
     def share_out(options: Options) -> Ints:
         return assign(
             Market(
-                options.group, options.haven, options.length_m, waiting[options.group], waiting, is_led, room
+                options.group,
+                options.haven,
+                scene.cost_m(options),
+                waiting[options.group],
+                waiting,
+                is_led,
+                room,
             )
         )
 

@@ -59,6 +59,7 @@ def _ways(scene: Scene, parties: Options, crowd: Crowd) -> list[Way]:
         street_ids_of(scene.graph, parties.routes),
         np.maximum.reduceat(crowd.arrive_s, crowd.offsets[:-1]).tolist(),
         np.minimum.reduceat(crowd.depart_s + crowd.margin_s, crowd.offsets[:-1]).tolist(),
+        scene.is_edge[parties.haven].tolist(),
     )
     return [Way(*row) for row in zip(*columns, strict=True)]
 

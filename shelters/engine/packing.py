@@ -14,10 +14,10 @@ MAX_PASSES = 8
 
 
 def repack(
-    usable: Ints, group: Ints, haven: Ints, length_m: Floats, people: Ints, chosen: Ints, room: Ints
+    usable: Ints, group: Ints, haven: Ints, cost_m: Floats, people: Ints, chosen: Ints, room: Ints
 ) -> None:
     """Improve `chosen`, each group's option, in place, keeping `room` up to date."""
-    usable = usable[np.argsort(length_m[usable], kind="stable")]
+    usable = usable[np.argsort(cost_m[usable], kind="stable")]
     group_offsets, by_group = group_by(group[usable], len(people))
     haven_offsets, by_haven = group_by(haven[usable], len(room))
     index = (group_offsets, usable[by_group], haven_offsets, usable[by_haven])

@@ -44,6 +44,7 @@ class Way:
     street_ids: list[int]
     arrive_s: float
     leave_by_s: float  # infinite if no water threatens
+    ends_at_edge: bool = False  # the street only skirts the dry ground
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,8 @@ from routing.engine.flood import path_profile
 from routing.engine.routes import Routes, chain_routes, take_routes
 from shelters.engine.problem import Problem
 
+EDGE_RELUCTANCE_M = 3000.0  # a street that only skirts dry ground is a last resort
+
 
 @dataclass(frozen=True)
 class Options:
@@ -71,11 +73,14 @@ class Scene:
         at_m = np.concatenate([doors.at_m, flood.exit_m, starts.at_m[clear]])
         on_street = self.graph.locate(street, at_m)
         self.haven_xy = np.concatenate([shelters.xy, on_street[self.shelter_count :]])
+        self.is_edge = np.zeros(len(street), bool)
+        self.is_edge[self.shelter_count + np.flatnonzero(flood.exit_is_edge)] = True
         havens = Havens(
             self.shelter_count,
             street,
             at_m,
             np.hypot(*(self.haven_xy - on_street).T),
+            self.is_edge * EDGE_RELUCTANCE_M,
             path_profile(flood.water, on_street, self.haven_xy),
             *group_by(street, len(self.graph)),
         )
@@ -97,6 +102,9 @@ class Scene:
         people = self.problem.groups.people
         sent = sum(sum_by(part.group, part.people, len(people)) for part in placed)
         return np.where(self.is_dry, 0, people - sent)
+
+    def cost_m(self, options: Options) -> Floats:
+        return options.length_m + self.town.havens.reluctance_m[options.haven]
 
     def courses(self, options: Options) -> Courses:
         return chart_courses(self.town, self.walkers, options.routes, options.group, options.haven)

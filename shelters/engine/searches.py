@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 
 from routing.engine.arrays import Bools, Floats, Ints
-from routing.engine.escape import Town, Walkers, explore, new_search, steer, trace
+from routing.engine.escape import Town, Walkers, explore, new_choosy_search, new_search, steer, trace
 from routing.engine.routes import Routes
 from shelters.engine.scene import Options, Scene
 
@@ -76,7 +76,7 @@ def _reachable(
 def _in_turn(
     town: Town, walkers: Walkers, who: Ints, people: Ints, together: Bools, room: Ints, paces: Floats
 ) -> tuple[Ints, Floats, Ints]:
-    search, (rows, arcs) = new_search(town), _nothing_found()
+    search, (rows, arcs) = new_choosy_search(town), _nothing_found()
     one = np.int64(1)  # a literal would compile the search a second time
     least_need = people.sum()
     for group in who:
@@ -110,7 +110,7 @@ def _fallbacks(
     bridge: Bools,
     haven_xy: Floats,
 ) -> tuple[Ints, Floats, Ints]:
-    search, (rows, arcs) = new_search(town), _nothing_found()
+    search, (rows, arcs) = new_choosy_search(town), _nothing_found()
     shelter_count, other_room = town.havens.shelter_count, room.copy()
     least_need = people.min() if len(people) else 0
     for party, group in enumerate(who):
@@ -124,11 +124,10 @@ def _fallbacks(
             most_room = max(most_room, other_room[haven])
         if most_room < people[party]:
             continue
-        bridges = [
-            arc >> 1 for arc in main.arcs[main.offsets[party] : main.offsets[party + 1]] if bridge[arc >> 1]
-        ]
+        streets = main.arcs[main.offsets[party] : main.offsets[party + 1]] // 2
+        bridges = streets[bridge[streets]]
         for pace, toll_m in ((1.0, np.inf), (1.0, 0.0), (np.inf, np.inf), (np.inf, 0.0)):
-            if toll_m and not bridges:
+            if toll_m and not len(bridges):
                 continue
             for street in bridges:
                 search.toll_m[street] = toll_m

@@ -71,6 +71,9 @@ class Party(models.Model):
     length_m = models.FloatField(null=True, help_text="0 if already on dry ground; empty if no route exists.")
     geometry = models.LineStringField(null=True, spatial_index=False)
     street_ids = ArrayField(models.BigIntegerField(), default=list, help_text="In walking order.")
+    ends_at_edge = models.BooleanField(
+        default=False, help_text="The street only skirts the dry ground: step off it and keep going inland."
+    )
 
     # A led party's second choice. It had room when planned, but no places are held there.
     fallback_shelter = models.ForeignKey(Shelter, models.RESTRICT, null=True, blank=True, related_name="+")

@@ -11,7 +11,15 @@ from shelters.models import Party
 
 def plan_features(parties: QuerySet[Party]) -> list[dict[str, Any]]:
     rows = parties.values_list(
-        "id", "group__ref", "people", "safe", "shelter__ref", "arrive_s", "length_m", AsGeoJSON("geometry")
+        "id",
+        "group__ref",
+        "people",
+        "safe",
+        "shelter__ref",
+        "arrive_s",
+        "length_m",
+        "ends_at_edge",
+        AsGeoJSON("geometry"),
     )
     return [
         {
@@ -26,7 +34,8 @@ def plan_features(parties: QuerySet[Party]) -> list[dict[str, Any]]:
                 "in_time": safe == people,
                 "safe": safe,
                 "length_m": length_m and round(length_m, 1),
+                "ends_at_edge": ends_at_edge,
             },
         }
-        for pk, group, people, safe, shelter, arrive_s, length_m, line in rows
+        for pk, group, people, safe, shelter, arrive_s, length_m, ends_at_edge, line in rows
     ]

@@ -29,6 +29,7 @@ def party_rows(inputs: Inputs, parties: Sequence[PlannedParty]) -> list[Row]:
             "safe": party.safe,
             "depart_s": depart_s[party.group],
             "leave_by_s": party.way.leave_by_s if party.way and math.isfinite(party.way.leave_by_s) else None,
+            "ends_at_edge": bool(party.way and party.way.ends_at_edge),
             **way,
             **fallback,
         }
