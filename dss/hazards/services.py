@@ -102,6 +102,9 @@ def describe_scenario(
 ) -> None:
     """Change what a scenario is called and which quakes it stands for."""
     _check(name, {"magnitude": magnitude, "wave_height_m": wave_height_m})
+    if hazard.is_screening and wave_height_m != hazard.wave_height_m:
+        message = _("This zone was estimated for its wave height. Add a new scenario for another.")
+        raise InputError(message, field="wave_height_m")
     _lock(hazard.region)
     if hazard.region.hazards.filter(name=name).exclude(pk=hazard.pk).exists():
         raise _name_is_taken()

@@ -1,0 +1,85 @@
+"""A scenario from what a form or the API was sent."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.utils.translation import gettext as _
+
+from dss.accounts.actors import Actor
+from dss.errors import InputError
+from dss.hazards import sources
+from dss.hazards.elevation import from_elevation
+from dss.hazards.models import Hazard
+from dss.hazards.roughness import Roughness
+from dss.hazards.services import save_scenario
+from dss.regions.models import Region
+
+SIDECARS = (".prj", ".dbf", ".shx", ".cpg", ".qix", ".sbn", ".sbx", ".xml", ".qmd")
+
+
+def add_scenario(region: Region, actor: Actor, source: str, values: Mapping[str, Any]) -> Hazard:
+    with TemporaryDirectory() as scratch:
+        files, coverage = (
+            _stored(values.get(key) or [], Path(scratch, key)) for key in ("files", "coverage_files")
+        )
+        flooding = _flooding(region, source, values, files, coverage)
+    return save_scenario(
+        region,
+        actor,
+        values["name"],
+        flooding,
+        magnitude=values.get("magnitude"),
+        wave_height_m=values.get("wave_height_m"),
+        make_default=bool(values.get("is_default")),
+    )
+
+
+def _stored(uploads: Sequence[UploadedFile], folder: Path) -> list[Path]:
+    """The main files, with their sidecars beside them."""
+    folder.mkdir()
+    for upload in uploads:
+        with (folder / Path(upload.name or "upload").name[-60:]).open("wb") as file:
+            file.writelines(upload.chunks())
+    return [path for path in sorted(folder.iterdir()) if path.suffix.lower() not in SIDECARS]
+
+
+def _only(paths: list[Path], field: str = "files") -> Path:
+    if len(paths) != 1:
+        raise InputError(_("Choose one file, along with any .prj, .dbf or .shx that it has."), field=field)
+    return paths[0]
+
+
+def _flooding(
+    region: Region, source: str, values: Mapping[str, Any], files: list[Path], coverage: list[Path]
+) -> sources.Flooding:
+    def needed(key: str) -> Any:
+        if values.get(key) is None:
+            raise InputError(_("`%(key)s` is missing.") % {"key": key}, field=key)
+        return values[key]
+
+    crs, is_dry = values.get("crs") or None, bool(values.get("no_data_is_dry"))
+    match source:
+        case Hazard.Source.DRAWN:
+            return sources.from_polygon(region, needed("polygon"), needed("arrival_minutes"))
+        case Hazard.Source.ZONE:
+            known = _only(coverage, "coverage_files") if coverage else None
+            return sources.from_zone(region, _only(files), known, needed("arrival_minutes"), crs)
+        case Hazard.Source.DEPTH:
+            return sources.from_depth_raster(region, _only(files), needed("arrival_minutes"), crs, is_dry)
+        case Hazard.Source.ARRIVAL:
+            return sources.from_arrival_raster(region, _only(files), crs)
+        case Hazard.Source.SERIES:
+            first = values.get("first_minutes") or 0
+            return sources.from_depth_series(region, files, needed("step_minutes"), first, crs, is_dry)
+    return from_elevation(
+        region,
+        _only(files),
+        needed("wave_height_m"),
+        needed("arrival_minutes"),
+        crs,
+        values.get("roughness") or Roughness.FARMLAND,
+        bool(values.get("berryman_slope")),
+    )
