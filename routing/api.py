@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.db.models import QuerySet
-from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
@@ -12,7 +11,6 @@ from rest_framework_gis.fields import GeometryField
 from dss.accounts.access import Access
 from dss.api.base import Guarded, validated
 from dss.api.fields import PlaceSerializer, take_point
-from dss.errors import ConflictError
 from routing import closures
 from routing.models import Closure
 
@@ -46,12 +44,8 @@ class Closures(Guarded, viewsets.ReadOnlyModelViewSet[Closure]):
     def create(self, request: Request, incident_id: int) -> Response:
         """Close the street at a place."""
         values = validated(NewClosureSerializer, request)
-        place = take_point(values)
-        street = closures.street_at(self.region, place)
-        made = closures.close_streets(self.incident, self.actor, [street], values["reason"], place)
-        if not made:
-            raise ConflictError(_("That street is already closed."))
-        return Response(ClosureSerializer(made[0]).data, 201)
+        closure = closures.close_street_at(self.incident, self.actor, take_point(values), values["reason"])
+        return Response(ClosureSerializer(closure).data, 201)
 
     @extend_schema(request=None)
     @action(["post"], detail=True)

@@ -65,6 +65,13 @@ def close_streets(
     return closures
 
 
+def close_street_at(incident: Incident, actor: Actor, place: Point, reason: str = "") -> Closure:
+    made = close_streets(incident, actor, [street_at(incident.region, place)], reason, place)
+    if not made:
+        raise ConflictError(_("That street is already closed."))
+    return made[0]
+
+
 @transaction.atomic
 def reopen_street(closure: Closure, actor: Actor) -> None:
     """Its reports are spent: it takes new ones to close the street again."""

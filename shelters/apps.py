@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from django.utils.translation import gettext_lazy as _
@@ -10,8 +10,9 @@ from dss.registry import HighgroundApp, Panel
 if TYPE_CHECKING:
     from dss.dashboard.cards import Card
     from dss.dashboard.layers import MapLayer
-    from dss.incidents.models import Incident
-    from dss.regions.models import Region
+    from dss.field.models import Report
+    from dss.incidents.models import Event, Incident
+    from dss.regions.models import Region, RegionRecord
     from dss.regions.tables import TableSpec
 
 
@@ -30,6 +31,21 @@ class SheltersConfig(HighgroundApp):
         from shelters.cards import evacuation_cards
 
         return evacuation_cards(region, incident)
+
+    def reactions(self) -> Mapping[str, Callable[[Event], None]]:
+        from shelters.reactions import REACTIONS
+
+        return REACTIONS
+
+    def report_subject(self, report: Report) -> RegionRecord | None:
+        from shelters.reactions import reported_shelter
+
+        return reported_shelter(report)
+
+    def load_demo(self, region: Region, seed: int) -> None:
+        from shelters.demo import stock_shelters
+
+        stock_shelters(region, seed)
 
     def tables(self) -> Iterable[TableSpec]:
         from shelters.tables import SHELTERS

@@ -1,9 +1,47 @@
-from django import forms
+from typing import Any
 
+from django import forms
+from django.contrib.gis.db.models.functions import Distance
+from django.utils.translation import gettext_lazy as _
+
+from dss.dashboard.forms import MapField
+from dss.dashboard.tags import number
+from dss.regions.models import Group, Region
 from leaders.models import Leader
+from shelters.models import Shelter, ShelterStatus
 
 
 class LeaderForm(forms.ModelForm[Leader]):
     class Meta:
         model = Leader
         fields = ["name", "phone"]
+
+
+class ShelterCountForm(forms.ModelForm[ShelterStatus]):
+    class Meta:
+        model = ShelterStatus
+        fields = ["walk_ins", "water_litres", "food_rations"]
+
+
+class NearbyShelterField(forms.ModelChoiceField[Shelter]):
+    def label_from_instance(self, shelter: Any) -> str:
+        return f"{shelter} ({number(shelter.gap.km, 1)} km)"
+
+
+class PinForm(forms.Form):
+    def __init__(self, *args: Any, group: Group) -> None:
+        super().__init__(*args)
+        usable = Shelter.objects.filter(region=group.region_id, open=True, capacity__gt=0)
+        nearest_first = usable.annotate(gap=Distance("geometry", group.geometry)).order_by("gap")
+        self.fields["shelter"] = NearbyShelterField(nearest_first, label=_("Shelter"), empty_label=None)
+
+
+class ClosureForm(forms.Form):
+    place = MapField(label=_("Where it is blocked"))
+    reason = forms.CharField(label=_("Reason (optional)"), max_length=500, required=False)
+
+
+class ConfirmationRuleForm(forms.ModelForm[Region]):
+    class Meta:
+        model = Region
+        fields = ["reports_to_confirm"]

@@ -6,7 +6,10 @@ from django.db.models import Q, QuerySet, Sum
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from dss.accounts.models import Role
 from dss.dashboard.layers import Colour, Feature, Look, MapLayer, MapView, scaled
+from dss.dashboard.tags import ago
+from dss.field.models import Position
 from dss.regions.models import Group
 from shelters.models import Party
 from shelters.services.summary import current_plan, shelter_fills
@@ -27,7 +30,7 @@ def _parties(view: MapView) -> QuerySet[Party]:
 
 def _stamp(view: MapView) -> tuple[object, ...]:
     plan = current_plan(view.incident)
-    return view.region.data_version, plan and plan.pk
+    return view.region.data_version, plan and (plan.pk, plan.revisions)
 
 
 def _page_prefix(view: MapView, name: str) -> str:
@@ -67,11 +70,19 @@ def _groups(view: MapView) -> Iterator[Feature]:
 
 def _shelters(view: MapView) -> Iterator[Feature]:
     prefix = _page_prefix(view, "shelters:shelter")
-    for fill in shelter_fills(view.region, current_plan(view.incident)):
+    for fill in shelter_fills(view.region, view.incident):
         shelter = fill.shelter
-        state = "unusable" if not shelter.is_usable else "full" if fill.is_full else "room"
+        state = "unusable" if not fill.is_usable else "full" if fill.is_full else "room"
         properties = {"state": state, "capacity": shelter.capacity or 0, "label": str(shelter)}
         yield shelter.geometry, properties | {"href": f"{prefix}{shelter.pk}/"}
+
+
+def _positions(view: MapView) -> Iterator[Feature]:
+    fixes = (
+        view.incident.positions.filter(link__role=Role.LEADER) if view.incident else Position.objects.none()
+    )
+    for place, name, at in fixes.values_list("place", "link__name", "at"):
+        yield place, {"title": name, "detail": ago(at)}
 
 
 _ROUTE_WIDTH = ["case", ["get", "chosen"], 3.5, 1.5]
@@ -122,6 +133,8 @@ LAYERS = [
             Look("text", Colour.INK, min_zoom=14.5),
         ],
         on_overview=True,
-        stamp=_stamp,
+    ),
+    MapLayer(
+        "leader_positions", _positions, [Look("circle", Colour.PURPLE, _("Leader's last position"))], order=55
     ),
 ]

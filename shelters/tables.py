@@ -60,6 +60,8 @@ SHELTERS = TableSpec(
             example="yes",
         ),
         Column("floors", ("levels", "storeys", "lantai", "jumlah lantai"), example="4"),
+        Column("water_litres", ("water", "water (litres)", "air liter", "stok air"), example="12000"),
+        Column("food_rations", ("food", "rations", "makanan", "ransum", "stok makanan"), example="1600"),
     ),
     remarks=_left_out,
     from_osm=_candidate,

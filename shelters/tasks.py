@@ -5,6 +5,7 @@ from django.utils.translation import gettext_noop
 from dss.celery import URGENT
 from dss.jobs.running import JobRun
 from dss.jobs.services import job_kind
+from shelters.services import rerouting
 from shelters.services.planning import make_plan
 
 
@@ -12,3 +13,10 @@ from shelters.services.planning import make_plan
 def plan_evacuation(run: JobRun) -> dict[str, Any]:
     plan = make_plan(run.incident, run.actor, run.params["method"], run.progress)
     return {"plan": plan.pk, "people": plan.people, "safe": plan.safe}
+
+
+@job_kind(gettext_noop("Finding new routes"), URGENT)
+def reroute(run: JobRun) -> dict[str, Any]:
+    groups = rerouting.reroute(run.incident, run.actor, reconsider=run.params["reconsider"])
+    rerouting.renew_fallbacks(run.incident)  # afterwards, so that it delays no main route
+    return {"groups": len(groups)}

@@ -1,8 +1,8 @@
 from django.urls import include, path
 
 from dss.api.base import routes
-from shelters.api import plans
-from shelters.views import leader, plan, register
+from shelters.api import operations, plans
+from shelters.views import leader, live, plan, register
 
 _panel = [
     path("", plan.evacuation, name="evacuation"),
@@ -11,6 +11,14 @@ _panel = [
     path("districts/<int:district_id>/", plan.district, name="district"),
     path("groups/<int:group_id>/", plan.group, name="group"),
     path("groups/<int:group_id>/leader/", plan.appoint, name="appoint"),
+    path("groups/<int:group_id>/pin/", live.pin, name="pin"),
+    path("groups/<int:group_id>/unpin/", live.unpin, name="unpin"),
+    path("groups/<int:group_id>/arrival/", live.arrival, name="arrival"),
+    path("reports/", live.reports, name="reports"),
+    path("reports/close-street/", live.close_street, name="close_street"),
+    path("reports/rule/", live.confirmation_rule, name="confirmation_rule"),
+    path("shelters/<int:shelter_id>/state/", register.set_state, name="shelter_state"),
+    path("shelters/<int:shelter_id>/count/", register.count, name="shelter_count"),
     path("shelters/", register.shelters, name="shelters"),
     path("shelters/<int:shelter_id>/", register.shelter, name="shelter"),
 ]
@@ -18,9 +26,14 @@ _panel = [
 urlpatterns = [
     path("r/<slug:slug>/evacuation/", include(_panel)),
     path("go/<slug:token>/", leader.leader_page, name="leader_page"),
+    path("go/<slug:token>/route.json", leader.route_json, name="route_json"),
 ]
 
 api_urlpatterns = [
     *routes("incidents/<int:incident_id>/plans", plans.Plans),
     *routes("incidents/<int:incident_id>/parties", plans.Parties),
+    *routes("incidents/<int:incident_id>/shelters", operations.ShelterOperations),
+    *routes("incidents/<int:incident_id>/pins", operations.Pins),
+    *routes("incidents/<int:incident_id>/arrivals", operations.Arrivals),
+    path("leader/route/", operations.OwnRoute.as_view()),
 ]

@@ -2,23 +2,25 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 import shapely
 from django.contrib.gis.geos import GEOSGeometry, Polygon
+from django.db import connection
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from dss.field.engine.directions import Step, Stretch, directions
-from dss.regions.models import Region, Street, Terrain
+from dss.geo import WGS84
+from dss.regions.models import Region, Street
 
 METRES_PER_DEGREE = 111_320
 SIDE = 1000  # the drawing's width in its own units
 SMALLEST_SPAN_M = 300
 MARGIN = 1.3
-MOST_STREETS = 2000  # keeps the page light in a dense city; the nearest to the route are kept
+MOST_STREETS = 2000  # keeps the page light in a dense city; the most central are kept
 
 _MOVES = {
     "north": gettext_lazy("Head north"),
@@ -72,7 +74,9 @@ class Frame:
     @property
     def area(self) -> Polygon:
         south, east = self.north - self.height / self.per_lat, self.west + SIDE / self.per_lon
-        return Polygon.from_bbox((self.west, south, east, self.north))
+        area = Polygon.from_bbox((self.west, south, east, self.north))
+        area.srid = WGS84
+        return area
 
     def drawn(self, geometry: GEOSGeometry) -> Any:
         scale, origin = np.array([self.per_lon, -self.per_lat]), np.array([self.west, self.north])
@@ -85,23 +89,41 @@ class Frame:
             self.drawn(geometry), lambda xy: xy * [self.metres_per_unit, -self.metres_per_unit]
         )
 
-    def path(self, shapes: Iterable[Any]) -> str:
-        """SVG path data in whole, relative steps: a few bytes a corner."""
-        clipped = shapely.clip_by_rect(
-            np.array(list(shapes), dtype=object), -20, -20, SIDE + 20, self.height + 20
-        )
-        parts = shapely.get_parts(shapely.simplify(clipped, 1))
-        outlines = [*parts[shapely.get_dimensions(parts) == 1], *shapely.get_rings(parts)]
-        corners = (shapely.get_coordinates(outline).round().astype(int) for outline in outlines)
-        return "".join(
-            f"M{xy[0, 0]} {xy[0, 1]}l{' '.join(map(str, np.diff(xy, axis=0).ravel()))}"
-            for xy in corners
-            if len(xy) > 1
-        )
-
     def spot(self, point: GEOSGeometry) -> str:
         drawn = self.drawn(point)
         return f"{drawn.x:.0f} {drawn.y:.0f}"
+
+
+def _svg_path(rows: str) -> str:
+    """SQL for path data in whole, relative steps: a few bytes a corner. ST_AsSVG turns y downwards."""
+    return f"""
+        (SELECT string_agg(ST_AsSVG(part.geom, 1, 0), '') FROM ({rows}) AS found, ST_Dump(ST_Simplify(
+            ST_TransScale(
+                ST_ClipByBox2D(geometry, %(area)s::geometry),
+                0 - %(west)s, 0 - %(north)s, %(per_lon)s, %(per_lat)s
+            ), 1
+        )) AS part)"""
+
+
+_NEARBY = "WHERE region_id = %(region)s AND NOT retired AND geometry && %(area)s::geometry"
+_WATER = f"SELECT geometry FROM regions_terrain {_NEARBY} AND kind IN ('sea', 'river', 'coastline')"
+_LAYERS = {
+    "water_areas": f"{_WATER} AND ST_Dimension(geometry) = 2",
+    "water_lines": f"{_WATER} AND ST_Dimension(geometry) = 1",
+    "streets": f"""SELECT geometry FROM regions_street {_NEARBY}
+        ORDER BY ST_Distance(ST_StartPoint(geometry), %(middle)s::geometry) LIMIT {MOST_STREETS}""",
+}
+
+
+def _surroundings(region: Region, frame: Frame, route: GEOSGeometry) -> dict[str, str]:
+    """Drawn by PostGIS in one query: after a new plan, every leader asks at once."""
+    places = {"area": frame.area.ewkt, "middle": route.centroid.ewkt}
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"SELECT {', '.join(map(_svg_path, _LAYERS.values()))}",
+            {"region": region.pk, **asdict(frame), **places},
+        )
+        return dict(zip(_LAYERS, cursor.fetchone(), strict=True))
 
 
 def _spoken(step: Step, previous_m: float) -> dict[str, Any]:
@@ -130,21 +152,10 @@ def route_sketch(
     by_id = Street.with_retired.only("geometry", "name", "bridge").in_bulk(street_ids)
     used = [by_id[pk] for pk in street_ids if pk in by_id]
     bridges = [(s.name, s.geometry.interpolate_normalized(0.5)) for s in used if s.bridge]
-    nearby = {"region": region, "geometry__bboverlaps": frame.area}
-    streets = [
-        frame.drawn(street) for street in Street.objects.filter(**nearby).values_list("geometry", flat=True)
-    ]
-    nearest = np.argsort(shapely.distance(streets, line))[:MOST_STREETS] if streets else []
-    waters = Terrain.objects.filter(
-        kind__in=[Terrain.Kind.SEA, Terrain.Kind.RIVER, Terrain.Kind.COASTLINE], **nearby
-    )
-    water = [frame.drawn(geometry) for geometry in waters.values_list("geometry", flat=True)]
     scale_m = next((m for m in (2000, 1000, 500, 200, 100) if m / frame.metres_per_unit < SIDE / 4), 50)
     return {
         "frame": frame,
-        "water_areas": frame.path(shape for shape in water if shape.area),
-        "water_lines": frame.path(shape for shape in water if not shape.area),
-        "streets": frame.path(streets[index] for index in nearest),
+        **_surroundings(region, frame, route),
         "route": " ".join(f"{x:.0f},{y:.0f}" for x, y in shapely.simplify(line, 0.5).coords),
         "start": "{:.0f} {:.0f}".format(*line.coords[0]),
         "end": "{:.0f} {:.0f}".format(*line.coords[-1]),

@@ -55,6 +55,10 @@ class Incident(models.Model):
     def wave_at(self) -> datetime | None:
         return self.quake_at + timedelta(seconds=self.hazard.arrival_s) if self.hazard else None
 
+    @property
+    def minutes_to_wave(self) -> int | None:
+        return max(int((self.hazard.arrival_s - self.elapsed_s) // 60), 0) if self.hazard else None
+
 
 class Event(models.Model):
     """One line of the log. A database trigger refuses to change or delete it."""

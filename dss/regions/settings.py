@@ -10,10 +10,13 @@ from dss.incidents.log import record
 from dss.regions.models import Region
 from dss.regions.upkeep import check_region, mark_changed
 
+PLANNING_ASSUMPTIONS = {"default_width_m", "delay_minutes", "walking_speed_mps"}
+
 
 @transaction.atomic
 def change_settings(region: Region, actor: Actor, values: dict[str, Any]) -> None:
-    mark_changed(region)
+    if values.keys() & PLANNING_ASSUMPTIONS:
+        mark_changed(region)
     for field, value in values.items():
         setattr(region, field, value)
     check_region(region)

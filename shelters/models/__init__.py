@@ -1,4 +1,5 @@
+from shelters.models.operations import Arrival, Pin, ShelterStatus
 from shelters.models.plans import Party, Plan
 from shelters.models.register import Shelter
 
-__all__ = ["Party", "Plan", "Shelter"]
+__all__ = ["Arrival", "Party", "Pin", "Plan", "Shelter", "ShelterStatus"]

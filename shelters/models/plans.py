@@ -3,6 +3,7 @@
 from django.contrib.gis.db import models
 from django.contrib.postgres.fields import ArrayField
 from django.db.models import Q
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from dss.incidents.models import Incident
@@ -21,6 +22,8 @@ class Plan(models.Model):
     method = models.CharField(max_length=16, choices=Method)
     started_at = models.DateTimeField(help_text="When its inputs were read; the later start wins a race.")
     created_at = models.DateTimeField(auto_now_add=True)
+    revised_at = models.DateTimeField(default=timezone.now, help_text="When its routes last changed.")
+    revisions = models.PositiveIntegerField(default=0)
     compute_s = models.FloatField()
     assumptions = models.JSONField(default=dict)
     people = models.PositiveIntegerField()
@@ -46,11 +49,20 @@ class Plan(models.Model):
         return max(self.assumptions.get("delay_minutes", 0) * 60, self.assumptions.get("not_before_s", 0))
 
     @property
+    def started_late(self) -> bool:
+        return self.leave_s > self.assumptions.get("delay_minutes", 0) * 60
+
+    @property
     def is_outdated(self) -> bool:
         """The region's data or the incident's scenario has changed since it was made."""
         hazard = self.incident.hazard
         now = (self.incident.region.data_version, hazard and hazard.name, hazard and hazard.arrival_s)
         return now != tuple(self.assumptions.get(key) for key in ("data_version", "hazard", "arrival_s"))
+
+
+class CurrentParties(models.Manager["Party"]):
+    def get_queryset(self) -> models.QuerySet["Party"]:
+        return super().get_queryset().filter(replaced_at=None)
 
 
 class Party(models.Model):
@@ -83,6 +95,16 @@ class Party(models.Model):
     fallback_length_m = models.FloatField(null=True, blank=True)
     fallback_arrive_s = models.FloatField(null=True, blank=True)
     fallback_street_ids = ArrayField(models.BigIntegerField(), default=list, blank=True)
+
+    # A re-route replaces a party by a new row, and the old one stays as history.
+    origin = models.PointField(
+        null=True, blank=True, spatial_index=False, help_text="Where a re-route began."
+    )
+    rerouted_at = models.DateTimeField(null=True, blank=True)
+    replaced_at = models.DateTimeField(null=True, blank=True)
+
+    objects = CurrentParties()
+    with_replaced = models.Manager["Party"]()
 
     class Meta:
         ordering = ["id"]

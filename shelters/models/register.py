@@ -13,6 +13,8 @@ class Shelter(RegionRecord):
         _("floors"), null=True, blank=True, help_text=_("0 for open ground")
     )
     open = models.BooleanField(_("open"), default=True)
+    water_litres = models.PositiveIntegerField(_("water (litres)"), null=True, blank=True)
+    food_rations = models.PositiveIntegerField(_("food (daily rations)"), null=True, blank=True)
 
     @property
     def is_usable(self) -> bool:

@@ -8,9 +8,11 @@ from django.utils.translation import gettext as _
 
 from dss.incidents.models import Incident
 from dss.regions.models import District, Group, Region, Street
-from shelters.models import Plan, Shelter
+from shelters.models import Plan, Shelter, ShelterStatus
+from shelters.services import supplies
 
 MOST_ROWS = 300
+NEARLY_ALL = 0.98  # groups are whole, so a shelter rarely fills to its last place
 
 
 @dataclass(frozen=True)
@@ -28,11 +30,40 @@ class DistrictResult:
 @dataclass(frozen=True)
 class ShelterFill:
     shelter: Shelter
+    status: ShelterStatus
     promised: int
+    checked_in: int  # groups whose leaders have said so
+
+    @property
+    def arrived(self) -> int:
+        return self.checked_in + self.status.walk_ins
+
+    @property
+    def expected(self) -> int:
+        return max(self.promised, self.checked_in) + self.status.walk_ins
+
+    @property
+    def is_usable(self) -> bool:
+        return self.shelter.is_usable and self.status.state != ShelterStatus.State.CLOSED
 
     @property
     def is_full(self) -> bool:
-        return self.shelter.is_usable and self.promised >= (self.shelter.capacity or 0) * 0.98
+        is_taken = self.expected >= (self.shelter.capacity or 0) * NEARLY_ALL
+        return self.is_usable and (is_taken or self.status.state == ShelterStatus.State.FULL)
+
+    @property
+    def water(self) -> supplies.Supply:
+        counted = self.status.water_litres
+        return supplies.water(self.shelter.water_litres if counted is None else counted, self.expected)
+
+    @property
+    def food(self) -> supplies.Supply:
+        counted = self.status.food_rations
+        return supplies.food(self.shelter.food_rations if counted is None else counted, self.expected)
+
+    @property
+    def is_short(self) -> bool:
+        return bool(self.water.shortfall or self.food.shortfall)
 
 
 def current_plan(incident: Incident | None) -> Plan | None:
@@ -54,13 +85,23 @@ def promised_places(plan: Plan | None) -> dict[int, int]:
     return dict(plan.parties.exclude(shelter=None).values_list("shelter").annotate(Sum("people")).order_by())
 
 
-def shelter_fills(region: Region, plan: Plan | None) -> list[ShelterFill]:
+def shelter_fills(
+    region: Region, incident: Incident | None, only: Shelter | None = None
+) -> list[ShelterFill]:
     """The busiest first."""
-    promised = promised_places(plan)
+    promised = promised_places(current_plan(incident))
+    statuses = {status.shelter_id: status for status in incident.shelter_statuses.all()} if incident else {}
+    arrived = dict(incident.arrivals.values_list("shelter").annotate(Sum("people"))) if incident else {}
     fills = [
-        ShelterFill(shelter, promised.get(shelter.pk, 0)) for shelter in Shelter.objects.filter(region=region)
+        ShelterFill(
+            shelter,
+            statuses.get(shelter.pk) or ShelterStatus(),
+            promised.get(shelter.pk, 0),
+            arrived.get(shelter.pk, 0),
+        )
+        for shelter in ([only] if only else Shelter.objects.filter(region=region))
     ]
-    return sorted(fills, key=lambda fill: (-fill.promised, not fill.shelter.is_usable, str(fill.shelter)))
+    return sorted(fills, key=lambda fill: (-fill.promised, not fill.is_usable, str(fill.shelter)))
 
 
 def region_totals(region: Region) -> dict[str, int]:

@@ -1,5 +1,7 @@
 """The Evacuation panel: the plan, and one group's part in it."""
 
+from typing import Any
+
 from django.contrib.gis.db.models import Extent
 from django.db.models import Sum
 from django.http import HttpResponse, JsonResponse
@@ -21,7 +23,7 @@ from shelters.models import Plan
 from shelters.services import summary
 from shelters.services.geojson import plan_features
 
-PLAN_LAYERS = ("hazard", "routes", "groups", "shelters")
+PLAN_LAYERS = ("hazard", "routes", "groups", "shelters", "closures")
 DISTRICTS_SHOWN = 6
 
 
@@ -88,7 +90,14 @@ def group(request: RegionRequest, group_id: int) -> HttpResponse:
     plan = summary.current_plan(request.incident)
     parties = plan.parties.filter(group=shown).select_related("shelter").order_by("-people") if plan else None
     routes_extent = parties.aggregate(box=Extent("geometry"))["box"] if parties else None
-    context = {"group": shown, "parties": parties, "leader": Leader.objects.filter(group=shown).first()}
+    context: dict[str, Any] = {
+        "group": shown,
+        "parties": parties,
+        "leader": Leader.objects.filter(group=shown).first(),
+    }
+    if incident := request.incident:
+        context["pin"] = incident.pins.filter(group=shown).first()
+        context["arrival"] = incident.arrivals.filter(group=shown).first()
     return render_panel(
         request,
         "evacuation",

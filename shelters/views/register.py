@@ -4,21 +4,30 @@ from django.contrib.gis.db.models import Extent
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext as _
 
-from dss.accounts.guards import RegionRequest, region_page
-from dss.dashboard.panels import render_panel
-from shelters.models import Party, Shelter
+from dss.accounts.access import Access
+from dss.accounts.guards import RegionRequest, open_incident_of, region_action, region_page
+from dss.dashboard.panels import form_panel, render_panel
+from dss.errors import InputError
+from shelters.forms import ShelterCountForm
+from shelters.models import Party, Shelter, ShelterStatus
 from shelters.services import summary
+from shelters.services.operations import update_shelter
 from shelters.views.plan import PLAN_LAYERS
 
 
 @region_page()
 def shelters(request: RegionRequest) -> HttpResponse:
-    fills = summary.shelter_fills(request.region, summary.current_plan(request.incident))
+    fills = summary.shelter_fills(request.region, request.incident)
     context = {
         "page": Paginator(fills, 50).get_page(request.GET.get("page")),
         "promised": sum(fill.promised for fill in fills),
         "full": sum(fill.is_full for fill in fills),
+        "arrived": sum(fill.arrived for fill in fills),
+        "short": [fill for fill in fills if fill.is_short],
+        "uncounted": sum(fill.water.is_unknown or fill.food.is_unknown for fill in fills),
         "unknown": sum(fill.shelter.open and fill.shelter.capacity is None for fill in fills),
         **summary.region_totals(request.region),
     }
@@ -34,7 +43,7 @@ def shelter(request: RegionRequest, shelter_id: int) -> HttpResponse:
     parties = plan.parties.filter(shelter=shown) if plan else Party.objects.none()
     context = {
         "shelter": shown,
-        "promised": summary.promised_places(plan).get(shown.pk, 0),
+        "fill": summary.shelter_fills(request.region, request.incident, only=shown)[0],
         "page": Paginator(parties.select_related("group").order_by("arrive_s"), 50).get_page(
             request.GET.get("page")
         ),
@@ -47,4 +56,36 @@ def shelter(request: RegionRequest, shelter_id: int) -> HttpResponse:
         layers=PLAN_LAYERS,
         params={"shelter": shown.pk},
         focus=parties.aggregate(box=Extent("geometry"))["box"] or shown.geometry.extent,
+    )
+
+
+@region_action()
+def set_state(request: RegionRequest, shelter_id: int) -> None:
+    shown = get_object_or_404(Shelter, region=request.region, pk=shelter_id)
+    if (state := request.POST.get("state")) not in ShelterStatus.State.values:
+        raise InputError(_("A shelter is open, full or closed."))
+    update_shelter(open_incident_of(request), request.actor, shown, state=state)
+
+
+@region_page(Access.MANAGE)
+def count(request: RegionRequest, shelter_id: int) -> HttpResponse:
+    incident, shown = (
+        open_incident_of(request),
+        get_object_or_404(Shelter, region=request.region, pk=shelter_id),
+    )
+    fill = summary.shelter_fills(request.region, incident, only=shown)[0]
+    initial = {
+        "walk_ins": fill.status.walk_ins,
+        "water_litres": fill.water.stock,
+        "food_rations": fill.food.stock,
+    }
+    return form_panel(
+        request,
+        "evacuation",
+        str(shown),
+        ShelterCountForm(request.POST or None, initial=initial),
+        lambda values: update_shelter(incident, request.actor, shown, **values),
+        intro=_("People outside the plan take places, so groups on their way may be sent elsewhere."),
+        back=reverse("shelters:shelter", args=[request.region.slug, shown.pk]),
+        layers=PLAN_LAYERS,
     )

@@ -33,7 +33,7 @@ export async function enqueue(url, token, fields) {
 }
 
 export function post(url, token, fields, headers = {}) {
-  const body = new FormData();
+  const body = fields.length ? new FormData() : undefined;
   for (const [name, value] of fields) body.append(name, value);
   return fetch(url, {
     method: "POST",

@@ -1,0 +1,61 @@
+"""What happens to shelters and groups during one incident."""
+
+from django.contrib.gis.db import models
+from django.utils.translation import gettext_lazy as _
+
+from dss.incidents.models import Incident
+from dss.regions.models import Group
+from shelters.models.register import Shelter
+
+
+class ShelterStatus(models.Model):
+    """Laid over the register. An empty stock means the register's figure still holds."""
+
+    class State(models.TextChoices):
+        OPEN = "open", _("open")
+        FULL = "full", _("full")
+        CLOSED = "closed", _("closed")
+
+    incident = models.ForeignKey(Incident, models.CASCADE, related_name="shelter_statuses")
+    shelter = models.ForeignKey(Shelter, models.RESTRICT, related_name="+")
+    state = models.CharField(_("state"), max_length=8, choices=State, default=State.OPEN)
+    walk_ins = models.PositiveIntegerField(_("people who came outside the plan"), default=0)
+    water_litres = models.PositiveIntegerField(_("water (litres)"), null=True, blank=True)
+    food_rations = models.PositiveIntegerField(_("food (daily rations)"), null=True, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["incident", "shelter"], name="one_status_a_shelter")]
+
+    def __str__(self) -> str:
+        return f"{self.shelter}: {self.state}"
+
+
+class Pin(models.Model):
+    """A manager's decision on where a group goes. Plans and re-routes work around it."""
+
+    incident = models.ForeignKey(Incident, models.CASCADE, related_name="pins")
+    group = models.ForeignKey(Group, models.RESTRICT, related_name="+")
+    shelter = models.ForeignKey(Shelter, models.RESTRICT, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["incident", "group"], name="one_pin_a_group")]
+
+    def __str__(self) -> str:
+        return f"{self.group} → {self.shelter}"
+
+
+class Arrival(models.Model):
+    """A group that has said it is there."""
+
+    incident = models.ForeignKey(Incident, models.CASCADE, related_name="arrivals")
+    group = models.ForeignKey(Group, models.RESTRICT, related_name="+")
+    shelter = models.ForeignKey(Shelter, models.RESTRICT, null=True, related_name="+")  # None: dry ground
+    place = models.PointField(spatial_index=False)
+    people = models.PositiveIntegerField()
+    at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["incident", "group"], name="one_arrival_a_group")]
+
+    def __str__(self) -> str:
+        return str(self.group)

@@ -1,0 +1,119 @@
+"""What the evacuation does when something is logged."""
+
+from collections.abc import Callable
+
+from django.contrib.gis.db.models.functions import Distance
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from dss.accounts.links import refresh_pages
+from dss.accounts.models import PersonalLink, Role
+from dss.errors import InputError
+from dss.field.models import Report
+from dss.incidents.models import Event, Incident
+from dss.incidents.services import current_incident
+from shelters import tasks
+from shelters.models import Plan, Shelter, ShelterStatus
+from shelters.services import store
+from shelters.services.obstacles import EVACUATION_REPORTS, SHELTER_REPORTS
+from shelters.services.operations import update_shelter
+from shelters.services.summary import current_plan
+
+FARTHEST_FROM_A_SHELTER_M = 200
+SAME_SITE_M = 10
+
+
+def reported_shelter(report: Report) -> Shelter | None:
+    """The nearest. Of several on one site, the one that the reporter is bound for."""
+    if report.kind not in SHELTER_REPORTS:
+        return None
+    measured = Shelter.objects.filter(region=report.incident.region).annotate(
+        gap=Distance("geometry", report.place)
+    )
+    near = [shelter for shelter in measured.order_by("gap")[:5] if shelter.gap.m <= FARTHEST_FROM_A_SHELTER_M]
+    if not near:
+        raise InputError(_("There is no shelter at that place."), field="lon")
+    plan = current_plan(report.incident)
+    own = (
+        plan.parties.filter(group__leader__link=report.link).values_list("shelter", flat=True)
+        if plan and report.link
+        else []
+    )
+    return next((s for s in near if s.pk in own and s.gap.m <= near[0].gap.m + SAME_SITE_M), near[0])
+
+
+def _reroute(event: Event, reconsider: bool = False) -> None:
+    incident: Incident | None = event.incident or current_incident(event.region)
+    if incident and incident.is_open and current_plan(incident):
+        tasks.reroute.start(incident, event.actor, reconsider=reconsider)
+
+
+def _reconsider(event: Event) -> None:
+    _reroute(event, reconsider=True)
+
+
+def _plan_committed(event: Event) -> None:
+    plan = Plan.objects.get(pk=event.data["plan"])
+    if not plan.incident.is_open:
+        return
+    refresh_pages(PersonalLink.objects.filter(region=event.region, role=Role.LEADER))
+    transaction.on_commit(lambda: store.rebuild(plan))
+    incident = plan.incident
+    if any(
+        rows.exists()
+        for rows in (incident.reports, incident.closures, incident.shelter_statuses, incident.arrivals)
+    ):
+        _reroute(event)  # witnesses keep their way round, and nothing that happened meanwhile is missed
+
+
+def _report_filed(event: Event) -> None:
+    if event.data["report_kind"] in EVACUATION_REPORTS and event.actor_role == Role.LEADER:
+        _reroute(event)
+
+
+def _report_decided(event: Event) -> None:
+    if event.data["report_kind"] not in EVACUATION_REPORTS:
+        return
+    report = Report.objects.get(pk=event.data["report"])
+    if report.kind in SHELTER_REPORTS:
+        shelter = Shelter.with_retired.get(pk=report.subject_id or 0)
+        kinds = set(
+            report.incident.reports.filter(subject_id=shelter.pk, state=Report.State.CONFIRMED).values_list(
+                "kind", flat=True
+            )
+        )
+        state = ShelterStatus.State.FULL if Report.Kind.SHELTER_FULL in kinds else ShelterStatus.State.OPEN
+        state = ShelterStatus.State.CLOSED if Report.Kind.SHELTER_FALLEN in kinds else state
+        is_closed = report.incident.shelter_statuses.filter(
+            shelter=shelter, state=ShelterStatus.State.CLOSED
+        ).exists()
+        # Hearing that a closed shelter is full does not open it.
+        if event.data.get("was_confirmed") or (event.kind == "report.confirmed" and not is_closed):
+            update_shelter(report.incident, event.actor, shelter, state=state)
+    if event.kind == "report.dismissed":
+        _reconsider(event)
+
+
+def _register_changed(event: Event) -> None:
+    if event.data["table"] == "shelters":
+        _reroute(event)
+
+
+REACTIONS: dict[str, Callable[[Event], None]] = {
+    "plan.committed": _plan_committed,
+    "report.filed": _report_filed,
+    **dict.fromkeys(["report.confirmed", "report.dismissed"], _report_decided),
+    **dict.fromkeys(["street.reopened", "shelter.reopened"], _reconsider),
+    **dict.fromkeys(["record.saved", "record.retired"], _register_changed),
+    **dict.fromkeys(
+        [
+            "street.closed",
+            "shelter.changed",
+            "group.pinned",
+            "group.arrived_elsewhere",
+            "group.walking",
+            "leader.appointed",
+        ],
+        _reroute,
+    ),
+}

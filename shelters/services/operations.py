@@ -1,0 +1,124 @@
+"""Running shelters and groups during an incident. Re-routing follows from the events that these log."""
+
+from typing import Any
+
+from django.contrib.gis.geos import Point
+from django.db import transaction
+from django.db.models import Sum
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from dss.accounts.actors import Actor
+from dss.accounts.links import refresh_pages
+from dss.accounts.models import PersonalLink
+from dss.errors import ConflictError, InputError
+from dss.field.models import Report
+from dss.geo import WGS84
+from dss.incidents.log import record
+from dss.incidents.models import Incident
+from dss.incidents.services import lock_open
+from dss.regions.models import Group
+from shelters.models import Arrival, Party, Pin, Shelter, ShelterStatus
+from shelters.services.obstacles import SHELTER_REPORTS
+from shelters.services.situation import Situation
+from shelters.services.summary import current_plan
+
+_STATE_MESSAGES = {
+    "open": gettext_noop("Opened %(name)s"),
+    "full": gettext_noop("Marked %(name)s as full"),
+    "closed": gettext_noop("Closed %(name)s"),
+}
+
+
+@transaction.atomic
+def update_shelter(incident: Incident, actor: Actor, shelter: Shelter, **values: Any) -> ShelterStatus:
+    """`values` are fields of ShelterStatus."""
+    lock_open(incident)
+    status = ShelterStatus.objects.get_or_create(incident=incident, shelter=shelter)[0]
+    changed = {name: value for name, value in values.items() if getattr(status, name) != value}
+    if not changed:
+        return status
+    has_more_room = (
+        changed.get("state") == ShelterStatus.State.OPEN
+        or values.get("walk_ins", status.walk_ins) < status.walk_ins
+    )
+    for name, value in changed.items():
+        setattr(status, name, value)
+    status.save()
+    if changed.get("state") == ShelterStatus.State.OPEN:  # its reports are spent
+        incident.reports.filter(kind__in=SHELTER_REPORTS, subject_id=shelter.pk).update(
+            state=Report.State.DISMISSED
+        )
+    message = _STATE_MESSAGES.get(changed.get("state", ""), gettext_noop("Updated the figures of %(name)s"))
+    kind = "shelter.reopened" if has_more_room else "shelter.changed"
+    record(incident, actor, kind, message, name=str(shelter), shelter=shelter.pk, **changed)
+    return status
+
+
+@transaction.atomic
+def pin_group(incident: Incident, actor: Actor, group: Group, shelter: Shelter) -> Pin:
+    """Others give way if need be, but not those who are pinned there or already inside."""
+    lock_open(incident)
+    situation = Situation(incident, current_plan(incident))
+    if group.pk in situation.arrivals:
+        raise ConflictError(_("This group has already arrived."))
+    others = [pk for pk, pinned in situation.pins.items() if pinned == shelter.pk and pk != group.pk]
+    taken = Group.with_retired.filter(pk__in=others).aggregate(people=Sum("people", default=0))["people"]
+    if group.people > (free := max(situation.places.get(shelter.pk, 0) - taken, 0)):
+        message = _("%(shelter)s can take %(free)d more people, and this group has %(people)d.")
+        raise ConflictError(
+            message % {"shelter": shelter, "free": free, "people": group.people}, field="shelter"
+        )
+    pin = Pin.objects.update_or_create(incident=incident, group=group, defaults={"shelter": shelter})[0]
+    message = gettext_noop("Pinned %(group_name)s to %(name)s")
+    record(incident, actor, "group.pinned", message, group_name=str(group), name=str(shelter), group=group.pk)
+    return pin
+
+
+@transaction.atomic
+def unpin_group(incident: Incident, actor: Actor, group: Group) -> None:
+    """The group keeps its route until the next plan."""
+    lock_open(incident)
+    if incident.pins.filter(group=group).delete()[0]:
+        record(
+            incident,
+            actor,
+            "group.unpinned",
+            gettext_noop("Unpinned %(name)s"),
+            name=str(group),
+            group=group.pk,
+        )
+
+
+@transaction.atomic
+def record_arrival(
+    incident: Incident, actor: Actor, group: Group, party_id: int | None = None, by_fallback: bool = False
+) -> Arrival:
+    """`party_id` is the route that the phone was showing, which may since have been replaced."""
+    lock_open(incident)
+    own = Party.with_replaced.filter(plan__incident=incident, group=group)
+    current = own.filter(plan__is_current=True, replaced_at=None).order_by("-people")
+    party = (own.filter(pk=party_id) if party_id else current).first()
+    if party is None:
+        raise InputError(_("This group has no such route."), field="party")
+    shelter, line = (
+        (party.fallback_shelter, party.fallback_geometry) if by_fallback else (party.shelter, party.geometry)
+    )
+    if line is None:
+        raise ConflictError(_("This group has no route to have arrived by."))
+    values = {"shelter": shelter, "place": Point(line.coords[-1], srid=WGS84), "people": group.people}
+    arrival = Arrival.objects.update_or_create(incident=incident, group=group, defaults=values)[0]
+    refresh_pages(PersonalLink.objects.filter(leader__group=group))
+    as_planned = list(current.values_list("shelter", flat=True)) == [arrival.shelter_id]
+    kind = "group.arrived" if as_planned else "group.arrived_elsewhere"
+    record(incident, actor, kind, gettext_noop("%(name)s has arrived"), name=str(group), group=group.pk)
+    return arrival
+
+
+@transaction.atomic
+def withdraw_arrival(incident: Incident, actor: Actor, group: Group) -> None:
+    lock_open(incident)
+    if incident.arrivals.filter(group=group).delete()[0]:
+        refresh_pages(PersonalLink.objects.filter(leader__group=group))
+        message = gettext_noop("%(name)s has not arrived after all")
+        record(incident, actor, "group.walking", message, name=str(group), group=group.pk)

@@ -1,0 +1,149 @@
+"""Where things stand in an incident: how much room each shelter has, and where each party is."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+from django.contrib.gis.geos import Point
+
+from dss.field.models import Position
+from dss.field.positions import last_positions
+from dss.geo import WGS84, shape_in_metres, to_lon_lat
+from dss.incidents.models import Incident
+from leaders.models import Leader
+from shelters.models import Arrival, Party, Plan, Shelter, ShelterStatus
+from shelters.services.obstacles import Obstacles
+
+# An estimate may run ahead of the people. It must be this far past a place before they count as past it.
+ESTIMATE_DOUBT_S = 120
+FIX_DOUBT_M = 20
+OFF_ROUTE_M = 60
+ON_THE_LINE_M = 1
+SHORT_OF_A_BLOCKAGE_M = 3
+
+
+class Situation:
+    """A snapshot, read as it is needed. To act on it, hold the incident's lock."""
+
+    def __init__(self, incident: Incident, plan: Plan | None) -> None:
+        self.incident, self.plan = incident, plan
+        self.now_s = max(incident.elapsed_s, 0)
+        self._lines: dict[int, Any] = {}
+
+    @cached_property
+    def statuses(self) -> dict[int, ShelterStatus]:
+        return {status.shelter_id: status for status in self.incident.shelter_statuses.all()}
+
+    @cached_property
+    def arrivals(self) -> dict[int, Arrival]:
+        return {arrival.group_id: arrival for arrival in self.incident.arrivals.all()}
+
+    @cached_property
+    def link_of_group(self) -> dict[int, int]:
+        return dict(Leader.objects.filter(group__region=self.incident.region_id).values_list("group", "link"))
+
+    @cached_property
+    def _fixes(self) -> dict[int, Position]:
+        return last_positions(self.incident)
+
+    @cached_property
+    def pins(self) -> dict[int, int]:
+        """Group to shelter. Having arrived somewhere overrules a manager's pin."""
+        pinned = self.incident.pins.values_list("group", "shelter")
+        held = {group: shelter for group, shelter in pinned if group not in self.arrivals}
+        held |= {group: arrival.shelter_id for group, arrival in self.arrivals.items() if arrival.shelter_id}
+        return {group: shelter for group, shelter in held.items() if self.places.get(shelter)}
+
+    @cached_property
+    def standing(self) -> dict[int, int]:
+        """The capacity of each shelter that is usable and has not been closed."""
+        closed = [pk for pk, status in self.statuses.items() if status.state == ShelterStatus.State.CLOSED]
+        usable = Shelter.objects.filter(region=self.incident.region_id, open=True, capacity__gt=0)
+        return {
+            pk: capacity or 0 for pk, capacity in usable.exclude(pk__in=closed).values_list("pk", "capacity")
+        }
+
+    @cached_property
+    def places(self) -> dict[int, int]:
+        """What each standing shelter can take of the plan's people. A full one keeps only those inside."""
+        places = dict(self.standing)
+        full = [pk for pk, status in self.statuses.items() if status.state == ShelterStatus.State.FULL]
+        inside = Counter[int | None]()
+        for party in self.plan.parties.filter(shelter__in=full) if self.plan and full else ():
+            inside[party.shelter_id] += party.people * self.is_inside(party)
+        for pk in places.keys() & self.statuses.keys():
+            status = self.statuses[pk]
+            is_open = status.state == ShelterStatus.State.OPEN
+            places[pk] = max(places[pk] - status.walk_ins, 0) if is_open else inside[pk]
+        return places
+
+    def _line(self, party: Party) -> Any:
+        if party.pk not in self._lines:
+            self._lines[party.pk] = shape_in_metres(party.geometry, self.incident.region.srid)  # type: ignore[arg-type]
+        return self._lines[party.pk]
+
+    def _fix(self, party: Party) -> Point | None:
+        if arrival := self.arrivals.get(party.group_id):
+            return arrival.place
+        fix = self._fixes.get(self.link_of_group.get(party.group_id, 0))
+        # A re-route already started from any fix older than itself.
+        return fix.place if fix and not (party.rerouted_at and fix.at < party.rerouted_at) else None
+
+    def _estimate_m(self, party: Party, at_s: float) -> float:
+        walk_s = max((party.arrive_s or 0) - party.depart_s, 1)
+        return min(max((at_s - party.depart_s) / walk_s, 0), 1) * (party.length_m or 0)
+
+    def _surely_passed_m(self, party: Party) -> float:
+        if (fix := self._fix(party)) is None:
+            return self._estimate_m(party, self.now_s - ESTIMATE_DOUBT_S)
+        line, spot = self._line(party), shape_in_metres(fix, self.incident.region.srid)
+        return line.project(spot) - FIX_DOUBT_M if line.distance(spot) <= OFF_ROUTE_M else 0
+
+    def _along_m(self, party: Party, places: Iterable[Point]) -> list[float]:
+        return [
+            self._line(party).project(shape_in_metres(place, self.incident.region.srid)) for place in places
+        ]
+
+    def has_arrived(self, party: Party) -> bool:
+        arrival = self.arrivals.get(party.group_id)
+        return arrival is not None and arrival.shelter_id == party.shelter_id
+
+    def is_inside(self, party: Party) -> bool:
+        """They said so; or they have no leader to say so, and must have got there by now."""
+        if party.group_id in self.link_of_group:
+            return self.has_arrived(party)
+        return party.arrive_s is not None and party.arrive_s + ESTIMATE_DOUBT_S < self.now_s
+
+    def in_the_way(self, party: Party, obstacles: Obstacles) -> list[Point]:
+        """Where its route meets them. Walking away from one, on the same street, is not meeting it."""
+        if party.geometry is None or self.has_arrived(party):
+            return []
+        spots = [place for street in party.street_ids for place in obstacles.closed.get(street, ())]
+        srid = self.incident.region.srid
+        met = [
+            place
+            for place in spots
+            if self._line(party).distance(shape_in_metres(place, srid)) < ON_THE_LINE_M
+        ]
+        return met + [end for street in party.street_ids[1:] for end in obstacles.ends.get(street, ())]
+
+    def still_ahead(self, party: Party, obstacles: Obstacles) -> list[Point]:
+        """Those in its way that it has not surely passed."""
+        met = self.in_the_way(party, obstacles)
+        passed_m = self._surely_passed_m(party) if met else 0
+        return [place for place, at_m in zip(met, self._along_m(party, met), strict=True) if at_m >= passed_m]
+
+    def position(self, party: Party, blockages: Sequence[Point] = ()) -> Point:
+        """Its last fix, or else the estimate along its route, which stops at the first of the blockages."""
+        if fix := self._fix(party):
+            return fix
+        if party.geometry is None:
+            return party.origin or party.group.geometry
+        stops_m = [max(at_m - SHORT_OF_A_BLOCKAGE_M, 0) for at_m in self._along_m(party, blockages)]
+        along_m = min([self._estimate_m(party, self.now_s), *stops_m])
+        spot = self._line(party).interpolate(along_m)
+        return Point(*to_lon_lat(spot.coords, self.incident.region.srid)[0], srid=WGS84)
+
+    def has_moved(self, party: Party) -> bool:
+        return bool(self._fix(party) or party.rerouted_at or (party.length_m and self.now_s > party.depart_s))

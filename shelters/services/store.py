@@ -1,0 +1,184 @@
+"""The leader-shelter-route store: each group's route, and who uses each street and shelter.
+
+It is one Redis hash for each plan, stamped with the plan's `revised_at`. A missing or differently stamped
+hash is rebuilt from PostgreSQL, and with Redis down every answer comes straight from there.
+"""
+
+import contextlib
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any, cast
+
+from django.contrib.gis.db.models.functions import AsGeoJSON
+from django.db.models import QuerySet
+from redis import RedisError
+
+from dss.hot_store import redis
+from shelters.models import Party, Plan
+
+KEEP_S = 3 * 24 * 3600
+REBUILD_TAKES_AT_MOST_S = 20
+STAMP = "stamp"
+
+Route = dict[str, Any]
+
+
+def _key(plan: Plan) -> str:
+    return f"routes:{plan.pk}"
+
+
+def _way(row: dict[str, Any], prefix: str) -> Route:
+    shelter = row[f"{prefix}shelter"]
+    return {
+        "shelter": shelter
+        and {
+            "id": shelter,
+            "ref": row[f"{prefix}shelter__ref"],
+            "name": row[f"{prefix}shelter__name"] or row[f"{prefix}shelter__ref"],
+        },
+        "geometry": json.loads(row[f"{prefix}line"] or "null"),
+        **{name: row[prefix + name] for name in ("length_m", "arrive_s", "street_ids")},
+    }
+
+
+def _read(parties: QuerySet[Party]) -> tuple[dict[int, list[Route]], datetime | None]:
+    """Each group's routes, its largest party first, and the plan's stamp as of the same snapshot."""
+    way = ("shelter", "shelter__ref", "shelter__name", "length_m", "arrive_s", "street_ids")
+    rows = parties.order_by("-people", "id").values(
+        *(
+            "id",
+            "group",
+            "people",
+            "safe",
+            "depart_s",
+            "leave_by_s",
+            "rerouted_at",
+            "ends_at_edge",
+            "plan__revised_at",
+        ),
+        *way,
+        *(f"fallback_{name}" for name in way),
+        line=AsGeoJSON("geometry", precision=6),
+        fallback_line=AsGeoJSON("fallback_geometry", precision=6),
+    )
+    routes, revised_at = defaultdict(list), None
+    for row in rows:
+        revised_at = row["plan__revised_at"]
+        routes[row["group"]].append(
+            {
+                "party": row["id"],
+                "people": row["people"],
+                "in_time": row["safe"] == row["people"],
+                "depart_s": row["depart_s"],
+                "leave_by_s": row["leave_by_s"],
+                "ends_at_edge": row["ends_at_edge"],
+                "rerouted": row["rerouted_at"] is not None,
+                **_way(row, ""),
+                "fallback": _way(row, "fallback_") if row["fallback_line"] else None,
+            }
+        )
+    return routes, revised_at
+
+
+def _index_fields(routes: Iterable[Route]) -> set[str]:
+    fields = set()
+    for route in routes:
+        fields.update(f"street:{street}" for street in route["street_ids"])
+        if route["shelter"]:
+            fields.add(f"shelter:{route['shelter']['id']}")
+    return fields
+
+
+def rebuild(plan: Plan) -> None:
+    """One caller rebuilds; the others meanwhile read from PostgreSQL."""
+    with contextlib.suppress(RedisError):
+        if not redis().set(f"{_key(plan)}:rebuilding", 1, nx=True, ex=REBUILD_TAKES_AT_MOST_S):
+            return
+        routes, revised_at = _read(plan.parties.all())
+        index = defaultdict(list)
+        for group, own in routes.items():
+            for field in _index_fields(own):
+                index[field].append(group)
+        entries = {f"group:{group}": own for group, own in routes.items()} | index
+        fields = {field: json.dumps(value) for field, value in entries.items()} | {STAMP: _stamp(revised_at)}
+        writing = redis().pipeline().delete(_key(plan), f"{_key(plan)}:rebuilding")
+        writing.hset(_key(plan), mapping=fields).expire(_key(plan), KEEP_S).execute()  # type: ignore[union-attr]
+
+
+def _stamp(revised_at: datetime | None) -> str:
+    return str(revised_at and revised_at.timestamp())
+
+
+def _fetch(plan: Plan, fields: Sequence[str], client: Any = None) -> list[Any] | None:
+    """The fields' values, or None unless the store is as of this very revision."""
+    try:
+        stamp, *values = cast(list[Any], (client or redis()).hmget(_key(plan), [STAMP, *fields]))
+    except RedisError:
+        return None
+    return (
+        [json.loads(value or "[]") for value in values] if stamp == _stamp(plan.revised_at).encode() else None
+    )
+
+
+def _fetch_or_rebuild(plan: Plan, fields: Sequence[str]) -> list[Any] | None:
+    values = _fetch(plan, fields)
+    # A caller that read the plan just before a re-route is the one behind, not the store.
+    if values is None and Plan.objects.filter(pk=plan.pk, revised_at=plan.revised_at).exists():
+        rebuild(plan)
+        values = _fetch(plan, fields)
+    return values
+
+
+def routes_of(plan: Plan, group_id: int) -> list[Route]:
+    """A led group has one."""
+    values = _fetch_or_rebuild(plan, [f"group:{group_id}"])
+    return values[0] if values else _read(plan.parties.filter(group=group_id))[0].get(group_id, [])
+
+
+def _groups(plan: Plan, fields: list[str], otherwise: QuerySet[Party]) -> set[int]:
+    if not fields:
+        return set()
+    values = _fetch_or_rebuild(plan, fields)
+    return set().union(*values) if values else set(otherwise.values_list("group", flat=True))
+
+
+def groups_on_streets(plan: Plan, street_ids: Iterable[int]) -> set[int]:
+    streets = list(street_ids)
+    return _groups(plan, [f"street:{pk}" for pk in streets], plan.parties.filter(street_ids__overlap=streets))
+
+
+def groups_bound_for(plan: Plan, shelter_ids: Iterable[int]) -> set[int]:
+    shelters = list(shelter_ids)
+    return _groups(plan, [f"shelter:{pk}" for pk in shelters], plan.parties.filter(shelter__in=shelters))
+
+
+def patch(before: Plan, revised_at: datetime, group_ids: Iterable[int]) -> None:
+    """Bring the store from one revision to the next. In any other case the next reader rebuilds it."""
+    groups = list(group_ids)
+    routes, read_at = _read(before.parties.filter(group__in=groups))
+    with contextlib.suppress(RedisError), redis().pipeline() as writing:
+        writing.watch(_key(before))
+        old = _fetch(before, [f"group:{group}" for group in groups], writing)
+        if old is None or read_at != revised_at:
+            return
+        now_in = {group: _index_fields(routes[group]) for group in groups}
+        touched = sorted(set().union(*now_in.values(), *map(_index_fields, old)))
+        index = {
+            f: set(own) - set(groups)
+            for f, own in zip(touched, _fetch(before, touched, writing) or [], strict=False)
+        }
+        if len(index) < len(touched):
+            return
+        for group, fields in now_in.items():
+            for field in fields:
+                index[field].add(group)
+        entries = {f"group:{group}": routes[group] for group in groups} | {
+            f: sorted(own) for f, own in index.items()
+        }
+        writing.multi()
+        writing.hset(
+            _key(before), mapping={f: json.dumps(v) for f, v in entries.items()} | {STAMP: _stamp(revised_at)}
+        )
+        writing.execute()

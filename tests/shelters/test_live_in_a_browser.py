@@ -1,0 +1,79 @@
+import pytest
+from playwright.sync_api import expect
+
+from dss.field.models import Position, Report
+from tests.shelters.live import Drill
+from tests.support.people import make_user, sign_in
+from tests.support.river_town import build_river_town, lon_lat
+
+
+@pytest.fixture
+def drill(stack):
+    return Drill(build_river_town())
+
+
+def report_the_bridge(phone):
+    phone.get_by_role("button", name="Road blocked").click()
+    phone.get_by_role("button", name="South bridge").click()
+    phone.get_by_role("button", name="Send", exact=True).click()
+
+
+def test_a_leader_reports_a_bridge_and_a_second_leaders_open_page_changes(drill, desktop, new_phone):
+    here = lon_lat(150, 0)
+    reporter = new_phone(
+        geolocation={"longitude": here["lon"], "latitude": here["lat"]}, permissions=["geolocation"]
+    )
+    other = new_phone()
+    reporter.goto(drill.links["Harbour"].path)
+    other.goto(drill.links["Market"].path)
+    other.evaluate("window.neverReloaded = true")
+    expect(reporter.locator(".next-turn")).to_contain_text("In 150 m")
+    sign_in(desktop, make_user("manager", drill.region), "/r/river/evacuation/reports/")
+
+    report_the_bridge(reporter)
+    expect(reporter.locator(".steps").first).to_contain_text("North bridge")
+    expect(other.locator(".steps").first).to_contain_text("South bridge")
+
+    expect(desktop.locator(".card")).to_contain_text("Road blocked: South bridge")
+    desktop.get_by_role("button", name="Confirm and re-route").click()
+    expect(other.locator("h1")).to_contain_text("New route")
+    expect(other.locator(".steps").first).to_contain_text("North bridge")
+    assert other.evaluate("window.neverReloaded")
+    assert Position.objects.get().link == drill.links["Harbour"]
+
+
+def test_offline_the_page_reloads_keeps_the_route_and_later_sends_one_report(drill, stack, phone, pages):
+    pages.allow("ERR_INTERNET_DISCONNECTED", "ERR_FAILED", "ERR_CONNECTION")
+    phone.goto(drill.links["Market"].path)
+    phone.evaluate("navigator.serviceWorker.ready.then(() => true)")
+    stack.wait_for(lambda: phone.evaluate("caches.match(location.href).then(Boolean)"))
+
+    stack.web.kill()  # the browser's offline switch does not bind a service worker's own requests
+    phone.context.set_offline(True)
+    phone.reload()
+    expect(phone.locator("h1")).to_contain_text("Mosque")
+    expect(phone.locator(".sketch .streets").first).to_be_visible()
+    expect(phone.locator("#fallback")).to_contain_text("If the way is shut")
+    expect(phone.locator("#no-network")).to_contain_text("min ago")
+    report_the_bridge(phone)
+    expect(phone.locator("#unsent")).to_contain_text("1")
+    phone.reload()
+    expect(phone.locator("#unsent")).to_contain_text("1")
+
+    # The first answer is lost on the way back, so the phone has to send the report twice.
+    phone.add_init_script(
+        """const send = fetch;
+        window.fetch = async (url, options) => {
+            const response = await send(url, options);
+            if (!String(url).endsWith("/reports/")) return response;
+            if ((window.answers = (window.answers ?? 0) + 1) === 1) throw new TypeError("lost");
+            return response;
+        };"""
+    )
+    phone.reload()
+    stack.start()
+    phone.context.set_offline(False)
+    expect(phone.locator("h1")).to_contain_text("New route")
+    expect(phone.locator("#unsent")).to_be_hidden()
+    assert phone.evaluate("window.answers") >= 2
+    assert [str(report) for report in Report.objects.all()] == ["Road blocked: South bridge"]
