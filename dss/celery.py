@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from celery import Celery
-from celery.signals import worker_init
+from celery.signals import setup_logging, worker_init
 from django.conf import settings
 
 from dss.registry import highground_apps
@@ -29,7 +29,6 @@ def _configuration() -> dict[str, Any]:
         "task_publish_retry": False,
         "task_default_queue": URGENT,
         "worker_prefetch_multiplier": 1,
-        "worker_hijack_root_logger": False,
     }
 
 
@@ -53,3 +52,8 @@ def _load_compiled_code(**_: Any) -> None:
     """Before the pool forks, so that no job pays for imports or compilation."""
     for config in highground_apps():
         config.warm_up()
+
+
+@setup_logging.connect
+def _keep_djangos_logging(**_: Any) -> None:
+    """With a receiver connected, Celery leaves logging as the settings have it."""

@@ -19,6 +19,7 @@ hypothesis_settings.register_profile(
 )
 hypothesis_settings.load_profile("repeatable")
 celery_app.conf.update(task_always_eager=True, task_eager_propagates=True)
+celery_app.conf.broker_url  # noqa: B018 - read now, before any test changes REDIS_URL
 
 
 @pytest.fixture(scope="session")
@@ -39,8 +40,10 @@ def django_db_setup(django_db_blocker):
 
 
 @pytest.fixture(autouse=True)
-def _empty_redis():
+def _empty_redis(request, settings):
     SERVICES.redis.flush()
+    if "stack" not in request.fixturenames:
+        settings.REDIS_URL += "?db=1"  # the stack's workers outlive their test, and go on writing to 0
 
 
 @pytest.fixture

@@ -7,9 +7,10 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from dss.launcher import checkout, django_side, system_packages
+from dss.launcher import checkout, django_side, service, system_packages
 from dss.launcher.console import reporting_errors
 from dss.launcher.installation import Installation
+from dss.launcher.programs import LOOPBACK
 from dss.launcher.solve import solve
 from dss.launcher.up import configured_port, require_free_port, up
 from dss.paths import IS_CHECKOUT, home_dir
@@ -54,6 +55,12 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--seed", type=_seed, default=0, metavar="N")
     command.set_defaults(run=_solve)
 
+    command = commands.add_parser("service", help="run one part, on DATABASE_URL and REDIS_URL")
+    command.add_argument("part", choices=service.PARTS)
+    command.add_argument("--host", default=LOOPBACK, help="where `web` listens")
+    command.add_argument("--no-demo", action="store_true", help="`prepare` without the demo city")
+    command.set_defaults(run=_service)
+
     if IS_CHECKOUT:
         command = commands.add_parser("test", help="run the tests; takes pytest's arguments")
         command.set_defaults(run=lambda options: checkout.test(options.rest))
@@ -73,6 +80,12 @@ def _up(options: argparse.Namespace) -> None:
 def _manage(options: argparse.Namespace) -> None:
     with _set_up(pages=False).services():
         django_side.manage(PROGRAM, options.rest)
+
+
+def _service(options: argparse.Namespace) -> None:
+    service.require_shared_services()
+    _set_up(pages=options.part == "web")
+    service.become(options.part, options.host, configured_port(), demo=not options.no_demo)
 
 
 def _solve(options: argparse.Namespace) -> None:

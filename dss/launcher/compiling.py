@@ -6,7 +6,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from dss.launcher.console import run_step
+from dss.launcher.console import reporting_errors, run_step
 from dss.paths import IS_CHECKOUT, PACKAGE_DIR
 
 APPS = (
@@ -39,14 +39,15 @@ def drop_stale_machine_code(engine: Path) -> None:
             index.unlink(missing_ok=True)
 
 
-def _warm_up() -> None:
+def _warm_up() -> int:
     from dss.launcher.django_side import set_up_django
     from dss.registry import highground_apps
 
     set_up_django()
     for config in highground_apps():
         config.warm_up()
+    return 0
 
 
 if __name__ == "__main__":
-    _warm_up()
+    sys.exit(reporting_errors(_warm_up))

@@ -9,6 +9,7 @@ from dss.launcher.console import LaunchError, say
 
 # These say how to treat the schema themselves, or must work when it cannot be migrated.
 COMMANDS_WITHOUT_MIGRATION = {"migrate", "makemigrations", "showmigrations", "backup", "restore", "help"}
+LOG_LEVELS = ("debug", "info", "warning", "error")
 MIGRATION_LOCK = 0x48474D47
 
 
@@ -16,6 +17,9 @@ def set_up_django() -> None:
     import django
 
     os.environ["DJANGO_SETTINGS_MODULE"] = "dss.settings"
+    level = os.environ.get("DSS_LOG_LEVEL")
+    if level and level.lower() not in LOG_LEVELS:
+        raise LaunchError(f"DSS_LOG_LEVEL must be one of {', '.join(LOG_LEVELS)}, not {level!r}.")
     django.setup()
 
 
@@ -33,15 +37,17 @@ def migrate_if_needed() -> None:
     from django.db import connection
     from django.db.migrations.executor import MigrationExecutor
 
+    from dss.operations.backups import back_up_before
+
     with _only_migrator():
         executor = MigrationExecutor(connection)
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            say(
-                "Updating the database ..."
-                if executor.loader.applied_migrations
-                else "Creating the tables ..."
-            )
-            call_command("migrate", interactive=False, verbosity=0, stdout=sys.stderr)
+        if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            return
+        if executor.loader.applied_migrations:
+            say(f"Updating the database. It is backed up in {back_up_before('migration')}")
+        else:
+            say("Creating the tables ...")
+        call_command("migrate", interactive=False, verbosity=0, stdout=sys.stderr)
 
 
 def manage(program: str, arguments: Sequence[str]) -> None:

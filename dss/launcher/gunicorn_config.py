@@ -1,5 +1,13 @@
 """Gunicorn's settings. It keeps no access log, because a leader's address is their password."""
 
+import os
+import shutil
+import socket
+from typing import Any
+
+from dss.operations.logs import JsonFormatter
+from dss.paths import home_dir
+
 worker_class = "gthread"
 threads = 4
 worker_connections = 4000
@@ -8,3 +16,15 @@ timeout = 120
 graceful_timeout = 5
 keepalive = 10  # longer than the phones' polling period
 control_socket_disable = True
+
+# Where the processes add up their request counters. It has to be known before the application loads.
+if "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
+    _counters = home_dir() / "metrics" / f"{socket.gethostname()}-{os.environ.get('DSS_PORT', '')}"
+    shutil.rmtree(_counters, ignore_errors=True)
+    _counters.mkdir(mode=0o700, parents=True, exist_ok=True)
+    os.environ["PROMETHEUS_MULTIPROC_DIR"] = str(_counters)
+
+
+def on_starting(server: Any) -> None:
+    for handler in server.log.error_log.handlers:
+        handler.setFormatter(JsonFormatter())

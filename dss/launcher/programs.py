@@ -15,30 +15,41 @@ QUEUES = ("urgent", "planning")
 CELERY = [sys.executable, "-m", "celery", "--quiet", "-A", "dss.celery"]
 
 
+def _verbose(env: Mapping[str, str]) -> dict[str, str]:
+    """Servers log more than commands do, whose lines would land on the operator's screen."""
+    return {"DSS_LOG_LEVEL": "info", **env}
+
+
+def prepare_command(*, demo: bool) -> list[str]:
+    return [sys.executable, "-P", "-m", "dss.launcher.prepare", *([] if demo else ["--no-demo"])]
+
+
 def web_server(
     port: int, logs: Path, env: Mapping[str, str], *, host: str = LOOPBACK, processes: int | None = None
 ) -> Child:
     processes = processes or int(env.get("WEB_CONCURRENCY") or min(max(os.cpu_count() or 2, 2), 8))
     command = [sys.executable, "-m", "gunicorn", "dss.wsgi", "--config=python:dss.launcher.gunicorn_config"]
     command += [f"--bind={host}:{port}", f"--workers={processes}"]
-    return Child("The web server", command, logs / "web.log", env)
+    return Child("The web server", command, logs / "web.log", _verbose(env))
 
 
 def worker(queue: str, logs: Path, env: Mapping[str, str], *, name: str | None = None) -> Child:
     name = name or queue
     processes = 2 if queue == "urgent" else max(1, (os.cpu_count() or 2) // 2)
     command = [*CELERY, "worker", f"--queues={queue}", f"--hostname={name}@%h", f"--concurrency={processes}"]
-    command += ["--without-mingle", "--without-gossip", "--loglevel=INFO"]
+    command += ["--without-mingle", "--without-gossip"]
     if queue != "urgent":
         command = ["nice", *command]  # a long solver must not slow the leaders' pages
     # SIGQUIT does not wait for a running job. PostgreSQL remembers the job, and it is queued again.
-    return Child(f"The {name} worker", command, logs / f"{name}.log", env, stop_signal=signal.SIGQUIT)
+    return Child(
+        f"The {name} worker", command, logs / f"{name}.log", _verbose(env), stop_signal=signal.SIGQUIT
+    )
 
 
 def scheduler(logs: Path, env: Mapping[str, str]) -> Child:
     # The schedule is in the code and its periods are short, so nothing needs to be kept on disk.
-    command = [*CELERY, "beat", "--scheduler=celery.beat:Scheduler", "--loglevel=WARNING"]
-    return Child("The scheduler", command, logs / "scheduler.log", env)
+    command = [*CELERY, "beat", "--scheduler=celery.beat:Scheduler"]
+    return Child("The scheduler", command, logs / "scheduler.log", _verbose(env))
 
 
 def web_answers(port: int, host: str = LOOPBACK) -> bool:

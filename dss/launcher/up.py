@@ -5,7 +5,6 @@ import os
 import signal
 import socket
 import subprocess
-import sys
 from functools import partial
 
 from dss.launcher import programs
@@ -50,7 +49,7 @@ def up(installation: Installation, port: int, *, demo: bool) -> None:
 
 def _prepare_database(demo: bool) -> str:
     """In a process of its own, so that the supervisor stays small."""
-    command = [sys.executable, "-P", "-m", "dss.launcher.prepare", *([] if demo else ["--no-demo"])]
+    command = programs.prepare_command(demo=demo)
     result = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True)
     if result.returncode:
         raise LaunchError("Highground did not start.")

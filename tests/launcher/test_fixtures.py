@@ -32,8 +32,8 @@ def test_redis_is_empty_at_the_start_of_each_test(db, attempt):
 
 @pytest.mark.parametrize("queue", ["urgent", "planning"])
 def test_a_real_worker_takes_tasks_from_each_queue(stack, queue):
-    task = celery_app.send_task("celery.accumulate", args=[1], queue=queue)
-    stack.wait_for(lambda: f"{task.id}] succeeded" in stack.workers[queue].log.read_text())
+    celery_app.send_task("celery.accumulate", args=[1], queue=queue)
+    stack.wait_for(lambda: "celery.accumulate" in stack.tasks_taken(queue))
 
 
 def test_a_browser_reaches_the_web_server(stack, phone):

@@ -58,6 +58,10 @@ class Stack:
         assert met, f"Still waiting after {timeout_s} s"
         return values[-1]
 
+    def tasks_taken(self, queue):
+        """Task name to count, since this queue's worker started."""
+        return next(iter((self._ask(queue).stats() or {}).values()), {}).get("total", {})
+
     def settle(self):
         """End the work that a test left behind, so that it cannot touch the next test's data."""
         self.scheduler.kill()

@@ -1,0 +1,1 @@
+"""Backups, metrics and logs."""

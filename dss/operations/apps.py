@@ -1,0 +1,5 @@
+from dss.registry import HighgroundApp
+
+
+class OperationsConfig(HighgroundApp):
+    name = "dss.operations"
