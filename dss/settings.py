@@ -55,6 +55,7 @@ INSTALLED_APPS = [
     "dss.dashboard",
     "dss.field",
     "dss.damage",
+    "dss.data",
     "dss.demo",
     "dss.operations",
     "routing",
@@ -161,6 +162,11 @@ USE_TZ = True
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
+FILE_UPLOAD_HANDLERS = [
+    "dss.data.upload_handler.SizeLimit",
+    "django.core.files.uploadhandler.MemoryFileUploadHandler",
+    "django.core.files.uploadhandler.TemporaryFileUploadHandler",
+]
 MEDIA_ROOT = DSS_HOME / "uploads"
 
 LOGGING = {

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from django.utils.translation import gettext_lazy as _
 
+from dss.data.hooks import TSUNAMI, Export, Finding, Need, Printout
 from dss.registry import HighgroundApp, Panel
 
 if TYPE_CHECKING:
@@ -51,6 +52,22 @@ class SheltersConfig(HighgroundApp):
         from shelters.tables import SHELTERS
 
         return [SHELTERS]
+
+    def exports(self) -> Iterable[Export]:
+        from shelters.exports import EXPORTS
+
+        return EXPORTS
+
+    def printouts(self) -> Iterable[Printout]:
+        return [Printout(_("District map sheets"), "shelters:sheets")]
+
+    def data_needs(self) -> Iterable[Need]:
+        return [Need(_("Evacuation"), ("streets", "population", TSUNAMI), helpful=("shelters", "districts"))]
+
+    def data_findings(self, region: Region) -> Iterable[Finding]:
+        from shelters.findings import shelter_findings
+
+        return shelter_findings(region)
 
     def warm_up(self) -> None:
         from shelters.engine.warm_up import warm_up

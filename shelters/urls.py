@@ -2,7 +2,7 @@ from django.urls import include, path
 
 from dss.api.base import routes
 from shelters.api import operations, plans
-from shelters.views import leader, live, plan, register
+from shelters.views import leader, live, plan, register, sheets
 
 _panel = [
     path("", plan.evacuation, name="evacuation"),
@@ -19,6 +19,7 @@ _panel = [
     path("reports/rule/", live.confirmation_rule, name="confirmation_rule"),
     path("shelters/<int:shelter_id>/state/", register.set_state, name="shelter_state"),
     path("shelters/<int:shelter_id>/count/", register.count, name="shelter_count"),
+    path("sheets/", sheets.sheets, name="sheets"),
     path("shelters/", register.shelters, name="shelters"),
     path("shelters/<int:shelter_id>/", register.shelter, name="shelter"),
 ]

@@ -70,6 +70,7 @@ class MapView:
     region: Region
     incident: Incident | None
     params: Mapping[str, str]
+    may_manage: bool = False  # for layers that viewers may not see
 
     def number(self, name: str) -> int | None:
         value = self.params.get(name, "")

@@ -59,7 +59,9 @@ def layer(request: RegionRequest, key: str) -> HttpResponse:
     found = map_layers().get(key)
     if found is None:
         raise Http404
-    features = found.features(MapView(request.region, request.incident, request.GET.dict()))
+    features = found.features(
+        MapView(request.region, request.incident, request.GET.dict(), request.actor.may_manage)
+    )
     return HttpResponse(feature_collection(features), content_type="application/geo+json")
 
 

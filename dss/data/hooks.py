@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from dss.incidents.models import Incident
 
 
+TSUNAMI = "tsunami"  # stands among a Need's tables for a tsunami scenario
+
+
 @dataclass(frozen=True)
 class Export:
     """A result of an incident, offered in every format. A region's tables are offered without one."""

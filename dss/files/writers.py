@@ -35,9 +35,9 @@ class Table:
     def of_records(cls, name: str, records: Iterable[Mapping[str, Any]], headers: Sequence[str] = ()) -> Self:
         """A record's "geometry", a GeoDjango or shapely one, becomes its shape."""
         rows = list(records)
-        names = dict.fromkeys([*headers, *(header for row in rows for header in row)])
+        names = dict.fromkeys([*headers, *(header for row in rows for header in row)] or ["id"])
         columns = {
-            header: [_plain(row.get(header)) for row in rows] for header in names if header != "geometry"
+            header: [plain(row.get(header)) for row in rows] for header in names if header != "geometry"
         }
         if "geometry" not in names:
             return cls(name, columns)
@@ -51,7 +51,7 @@ class Table:
         return {header: cells[index] for header, cells in self.columns.items()}
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float) and not np.isfinite(value):
@@ -61,18 +61,18 @@ def _plain(value: Any) -> Any:
     return value if value is None or isinstance(value, int | float | list | dict) else str(value)
 
 
-def _as_cell(value: Any) -> Any:
+def as_cell(value: Any) -> Any:
     return json.dumps(value, ensure_ascii=False, default=str) if isinstance(value, list | dict) else value
 
 
 def _flat_columns(table: Table) -> dict[str, list[Any]]:
     """Columns for a grid: points as lon and lat, other shapes as WKT."""
-    columns = {header: list(map(_as_cell, cells)) for header, cells in table.columns.items()}
+    columns = {header: list(map(as_cell, cells)) for header, cells in table.columns.items()}
     if table.shapes is None:
         return columns
     if len(table) and (shapely.get_type_id(table.shapes) <= shapely.GeometryType.POINT).all():
         axes = {"lon": shapely.get_x(table.shapes), "lat": shapely.get_y(table.shapes)}
-        return columns | {name: [_plain(value) for value in axis.round(9)] for name, axis in axes.items()}
+        return columns | {name: [plain(value) for value in axis.round(9)] for name, axis in axes.items()}
     return columns | {"wkt": shapely.to_wkt(table.shapes, rounding_precision=9).tolist()}
 
 
@@ -131,7 +131,7 @@ def write_geojson(table: Table) -> bytes:
     if table.shapes is not None:
         outlines = shapely.to_geojson(shapely.orient_polygons(table.shapes))
     features = (
-        f'{{"type": "Feature", "properties": {_as_cell(table.row(index))}, "geometry": {outline or "null"}}}'
+        f'{{"type": "Feature", "properties": {as_cell(table.row(index))}, "geometry": {outline or "null"}}}'
         for index, outline in enumerate(outlines)
     )
     return ('{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n").encode()
@@ -149,7 +149,7 @@ def write_geopackage(table: Table) -> bytes:
             kind = float if float in kinds else int if int in kinds else bool
             arrays.append(np.array([cell or 0 for cell in cells], dtype=kind))
         else:
-            arrays.append(np.array([None if c is None else str(_as_cell(c)) for c in cells], dtype=object))
+            arrays.append(np.array([None if c is None else str(as_cell(c)) for c in cells], dtype=object))
     place: dict[str, Any] = {"geometry": None}
     if table.shapes is not None:
         types = {shape.geom_type for shape in table.shapes if shape is not None}

@@ -24,6 +24,7 @@ export function baseStyle(tiles) {
     sources: { base: { type: "vector", tiles: [tiles], maxzoom: 16 } },
     layers: [
       { id: "land", type: "background", paint: { "background-color": "#f4f2ec" } },
+      from("terrain", "built-up", "fill", { filter: ["all", isPolygon, kindIs("built_up")], paint: { "fill-color": "#eae6dc" } }),
       from("terrain", "hills", "fill", { filter: ["all", isPolygon, kindIs("hill")], paint: { "fill-color": "#93b07c", "fill-opacity": 0.17 } }),
       from("terrain", "greens", "fill", { filter: ["all", isPolygon, kindIs("green")], paint: { "fill-color": "#d8e6cb" } }),
       from("terrain", "water", "fill", { filter: ["all", isPolygon, kindIs("sea", "river")], paint: { "fill-color": "#b3d3e8" } }),

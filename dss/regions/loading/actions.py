@@ -40,6 +40,7 @@ class Choices:
 def load_table(
     region: Region, actor: Actor, spec: TableSpec, source: Source, choices: Choices
 ) -> tuple[LoadReport, Rows]:
+    """Load one table. An unsaved region is created where the rows lie."""
     table = TableReport(spec.key)
     if spec is not POPULATION:
         rows = read_rows(spec, source, region.zone, table)
@@ -49,11 +50,15 @@ def load_table(
         rows = spread_file(region, source, table, choices.exposed_only)
     if not len(rows):
         raise InputError(_("%(file)s has no rows.") % {"file": source.path.name})
-    _check_near(region, spec, rows)
-    if spec is STREETS:
-        rows = node_rows(rows, region.srid, table)
-    with _changing(LoadReport(region, {spec.key: table}), actor, source.path.name, choices.trial) as report:
-        store_rows(region, spec, rows, table, retire=None if choices.keep_others else EVERY_ID)
+    with transaction.atomic():
+        if region.pk is None:
+            place_new_region(region, rows)
+        _check_near(region, spec, rows)
+        if spec is STREETS:
+            rows = node_rows(rows, region.srid, table)
+        report = LoadReport(region, {spec.key: table})
+        with _changing(report, actor, source.path.name, choices.trial):
+            store_rows(region, spec, rows, table, retire=None if choices.keep_others else EVERY_ID)
     return report, rows
 
 
@@ -63,7 +68,7 @@ def load_total_population(
     """Replace the population by one figure, spread over the region's buildings."""
     table = TableReport(POPULATION.key)
     rows = spread_total(region, people, table, exposed_only)
-    with _changing(LoadReport(region, {POPULATION.key: table}), actor, str(people)) as report:
+    with _changing(LoadReport(region, {POPULATION.key: table}), actor, f"{people:,}") as report:
         store_rows(region, POPULATION, rows, table)
     return report
 
@@ -138,7 +143,8 @@ def _check_near(region: Region, spec: TableSpec, rows: Rows) -> None:
 @contextmanager
 def _changing(report: LoadReport, actor: Actor, file: str, trial: bool = False) -> Iterator[LoadReport]:
     with transaction.atomic():
-        Region.objects.select_for_update(no_key=True).get(pk=report.region.pk)
+        if not trial:  # one load of a region at a time
+            Region.objects.select_for_update(no_key=True).get(pk=report.region.pk)
         yield report
         if trial:
             transaction.set_rollback(True)

@@ -17,7 +17,7 @@ from dss.regions.loading.report import TableReport
 from dss.regions.loading.rows import Rows
 from dss.regions.loading.shapes import fit_shapes, number_pieces
 from dss.regions.loading.storing import EVERY_ID, store_rows
-from dss.regions.models import Region, Terrain
+from dss.regions.models import Region, Street, Terrain
 from dss.regions.tables import TableSpec
 
 OSM_ID = r"^([nwr]\d+(~\d+)?|osm-sea)$"
@@ -58,6 +58,11 @@ def read_osm(path: Path, specs: dict[str, TableSpec]) -> dict[str, tuple[Rows, T
         _("%(after).1f%% of the streets' length is one connected network.") % {"after": share}
     )
     return tables
+
+
+def has_osm_data(region: Region) -> bool:
+    """Whether its maps owe OpenStreetMap a credit."""
+    return Street.objects.filter(region=region, ref__regex=OSM_ID).exists()
 
 
 def store_osm(region: Region, spec: TableSpec, rows: Rows, report: TableReport) -> None:

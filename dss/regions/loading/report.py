@@ -16,6 +16,8 @@ class TableReport:
     changed: int = 0
     unchanged: int = 0
     retired: int = 0
+    changed_names: str = ""  # the first few
+    retired_names: str = ""
     repaired: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

@@ -16,7 +16,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from dss.errors import InputError
-from dss.files.sheet import fold
+from dss.files.sheet import fold, some
 from dss.geo import WGS84
 from dss.regions.loading.report import TableReport
 from dss.regions.loading.rows import Rows
@@ -186,6 +186,10 @@ def rule_in_words(constraint: Any) -> str:
     return _("This breaks the rule “%(rule)s”.") % {"rule": constraint.name.replace("_", " ")}
 
 
+def _first_names(cursor: Any) -> str:
+    return some([name or ref for name, ref in cursor.fetchmany(9)])
+
+
 def _merge(
     cursor: Any, region: Region, spec: TableSpec, updated: set[str], report: TableReport, retire: str | None
 ) -> None:
@@ -198,17 +202,18 @@ def _merge(
     if retire is not None:
         cursor.execute(
             f"UPDATE {table} stored SET retired = true WHERE region_id = %s AND NOT retired AND ref ~ %s"
-            " AND NOT EXISTS (SELECT FROM incoming WHERE incoming.id = stored.id)",
+            " AND NOT EXISTS (SELECT FROM incoming WHERE incoming.id = stored.id) RETURNING name, ref",
             [region.pk, retire],
         )
-        report.retired = cursor.rowcount
+        report.retired, report.retired_names = cursor.rowcount, _first_names(cursor)
     cursor.execute(f"SELECT count(*) FROM {table} stored JOIN incoming USING (id) WHERE stored.retired")
     (returning,) = cursor.fetchone()
     cursor.execute(
         f"UPDATE {table} stored SET ({', '.join(columns)}) = ROW({incoming}) FROM incoming"
         f" WHERE incoming.id = stored.id AND ROW({stored}) IS DISTINCT FROM ROW({incoming})"
+        " RETURNING stored.name, stored.ref"
     )
-    report.changed = cursor.rowcount - returning
+    report.changed, report.changed_names = cursor.rowcount - returning, _first_names(cursor)
     cursor.execute(
         f"INSERT INTO {table} SELECT * FROM incoming"
         f" WHERE NOT EXISTS (SELECT FROM {table} stored WHERE stored.id = incoming.id) ORDER BY id"

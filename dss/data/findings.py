@@ -1,0 +1,111 @@
+"""What looks wrong in the tables that every region has, and in any table of points."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import shapely
+from django.db.models import Sum
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from dss.dashboard.tags import number
+from dss.data.hooks import Finding
+from dss.regions.models import Building, Group, Region, Street
+from dss.regions.shapes import shapes_in_metres
+from dss.regions.tables import table_specs
+
+FAR_FROM_STREET_M = 300
+WELL_CONNECTED = 0.95
+LARGEST_GROUP = 5000
+PLAUSIBLE_PEOPLE_PER_STREET_KM = (5, 10_000)
+
+
+def findings(region: Region) -> Iterator[Finding]:
+    yield from _street_findings(region, region.data_version, translation.get_language())
+    yield from _population_findings(region)
+
+
+@lru_cache(maxsize=16)
+def _street_findings(region: Region, _version: int, _language: str) -> tuple[Finding, ...]:
+    """These read every street, so they are kept until the data changes."""
+    from dss.regions.engine.noding import component_of
+
+    lines, refs = shapes_in_metres(Street.objects.filter(region=region, walkable=True), region.srid, "ref")
+    if not len(lines):
+        return ()
+    part, lengths_m = component_of(lines), shapely.length(lines)
+    is_main = part == np.bincount(part, lengths_m).argmax()
+    found = []
+    if (share := lengths_m[is_main].sum() / lengths_m.sum()) < WELL_CONNECTED:
+        text = _("Only %(share)d%% of the streets hang together. Nobody is routed along the rest.")
+        cut_off = tuple(refs[index][0] for index in np.flatnonzero(~is_main))
+        found.append(Finding(text % {"share": 100 * share}, "streets", cut_off))
+    main = shapely.STRtree(lines[is_main])
+    found += [*_cut_off_districts(region, main), *_far_from_streets(region, main)]
+    people = Group.objects.filter(region=region).aggregate(total=Sum("people"))["total"]
+    fewest, most = np.multiply(PLAUSIBLE_PEOPLE_PER_STREET_KM, lengths_m.sum() / 1000)
+    if people is not None and not fewest <= people <= most:
+        text = _(
+            "%(people)s people on %(km)s km of streets is hard to believe. Check the column and its unit."
+        )
+        found.append(
+            Finding(text % {"people": number(people), "km": number(lengths_m.sum() / 1000)}, "population")
+        )
+    return tuple(found)
+
+
+def _is_far(points: Any, main: Any) -> Any:
+    far = np.ones(len(points), dtype=bool)
+    if len(points):
+        far[main.query_nearest(points, max_distance=FAR_FROM_STREET_M, all_matches=False)[0]] = False
+    return far
+
+
+def _cut_off_districts(region: Region, main: Any) -> Iterator[Finding]:
+    groups = Group.objects.filter(region=region).exclude(district=None)
+    points, rows = shapes_in_metres(groups, region.srid, "district__ref", "people")
+    everyone, stranded = Counter[str](), Counter[str]()
+    for (district, people), is_far in zip(rows, _is_far(points, main), strict=True):
+        everyone[district] += people
+        stranded[district] += people * bool(is_far)
+    if cut_off := tuple(district for district in everyone if stranded[district] > everyone[district] / 2):
+        text = _("Districts where most people are cut off from the street network: %(count)d.")
+        yield Finding(text % {"count": len(cut_off)}, "districts", cut_off, "danger")
+
+
+def _far_from_streets(region: Region, main: Any) -> Iterator[Finding]:
+    for key, spec in table_specs().items():
+        if spec.geometry_field and spec.geometry_field.geom_type == "POINT" and not spec.off_street:
+            points, refs = shapes_in_metres(spec.model.objects.filter(region=region), region.srid, "ref")
+            if far := tuple(refs[index][0] for index in np.flatnonzero(_is_far(points, main))):
+                text = _("%(table)s more than %(metres)d m from any connected street: %(count)d.")
+                yield Finding(
+                    text % {"table": spec.label, "metres": FAR_FROM_STREET_M, "count": len(far)}, key, far
+                )
+
+
+def _population_findings(region: Region) -> Iterator[Finding]:
+    groups = Group.objects.filter(region=region)
+    if huge := tuple(groups.filter(people__gt=LARGEST_GROUP).values_list("ref", flat=True)):
+        text = _(
+            "Groups of more than %(most)s people at one point: %(count)d. Load totals by district instead."
+        )
+        yield Finding(text % {"most": number(LARGEST_GROUP), "count": len(huge)}, "population", huge)
+    if estimated := groups.filter(estimated=True).aggregate(total=Sum("people"))["total"]:
+        text = _("Where %(people)s people live is an estimate, spread from larger totals.")
+        if not Building.objects.filter(region=region).exists():
+            text += " " + _("With buildings loaded first, it would be a better one.")
+        yield Finding(text % {"people": number(estimated)}, "population")
+    if hazard := region.hazards.filter(is_default=True).defer("arrival_raster").first():
+        unknown = groups.exclude(geometry__intersects=hazard.coverage).exclude(
+            geometry__intersects=hazard.zone
+        )
+        if rows := list(unknown.values_list("ref", "people")):
+            text = _(
+                "%(people)s people are where the tsunami scenario says nothing, and are treated as in danger."
+            )
+            people = number(sum(people for _ref, people in rows))
+            yield Finding(text % {"people": people}, "population", tuple(ref for ref, _people in rows))
