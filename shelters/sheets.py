@@ -139,7 +139,8 @@ def _street_names(streets: list[tuple[str, Any]], routes: list[Any]) -> list[tup
         if len(parts) and (line := max(parts, key=shapely.length)).length >= LETTER_UNITS * len(name):
             is_walked = len(walked.query(line.interpolate(0.5, normalized=True), "dwithin", 2)) > 0
             candidates.append((not is_walked, -line.length, name, line))
-    labels, taken = [], []
+    labels: list[tuple[str, str]] = []
+    taken: list[Any] = []
     for *_rank, name, line in sorted(candidates, key=lambda candidate: candidate[:3]):
         ends = [line.interpolate((line.length + side * LETTER_UNITS * len(name)) / 2) for side in (-1, 1)]
         left, right = sorted(ends, key=lambda point: point.x)

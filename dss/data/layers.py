@@ -50,7 +50,7 @@ def _findings(view: MapView) -> Iterator[Feature]:
 
 
 def _preview(view: MapView) -> Iterator[Feature]:
-    uploads = view.region.uploads.filter(pk=view.number("upload") if view.may_manage else None)
+    uploads = view.region.uploads.filter(pk=(view.may_manage and view.number("upload")) or 0)
     for wkb, title in uploads.values_list("features", flat=True).first() or []:
         shape = shapely.from_wkb(wkb)
         yield shape, {"shape": SHAPES[shapely.get_dimensions(shape)], "title": title}

@@ -119,7 +119,8 @@ def row_at(request: RegionRequest, key: str) -> HttpResponse:
     if not spec.geometry_field or not math.isfinite(lon + lat):
         raise Http404
     place = Point(lon, lat, srid=WGS84)
-    near = spec.model.objects.filter(region=request.region, geometry__dwithin=(place, CLICK_DEGREES))
+    rows: Any = spec.model.objects.filter(region=request.region)
+    near = rows.filter(geometry__dwithin=(place, CLICK_DEGREES))
     if nearest := near.order_by(GeometryDistance("geometry", place)).first():
         return redirect("data:row", request.region.slug, key, nearest.pk)
     return redirect("data:table", request.region.slug, key)
