@@ -1,17 +1,68 @@
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
-from dss.registry import HighgroundApp
+from django.utils.translation import gettext_lazy as _
+
+from dss.data.hooks import Export, Need, Printout
+from dss.registry import HighgroundApp, Panel, Solver
 
 if TYPE_CHECKING:
+    from dss.dashboard.cards import Card
+    from dss.dashboard.layers import MapLayer
+    from dss.incidents.models import Incident
     from dss.regions.models import Region
+    from dss.regions.tables import TableSpec
+
+
+def _solve(content: bytes, seconds: float | None, seed: int) -> dict[str, Any]:
+    from leaders.solver import solve
+
+    return solve(content, seconds, seed)
 
 
 class LeadersConfig(HighgroundApp):
     name = "leaders"
 
+    def panels(self) -> Iterable[Panel]:
+        return [Panel("leaders", _("Leaders"), "leaders:selection", "users", order=20)]
+
+    def map_layers(self) -> Iterable[MapLayer]:
+        from leaders.layers import LAYERS
+
+        return LAYERS
+
+    def tables(self) -> Iterable[TableSpec]:
+        from leaders.tables import TABLES
+
+        return TABLES
+
+    def overview_cards(self, region: Region, incident: Incident | None) -> Iterable[Card]:
+        from leaders.overview import leader_cards
+
+        return leader_cards(region)
+
+    def exports(self) -> Iterable[Export]:
+        from leaders.overview import leader_records
+
+        return [Export("leaders", _("Leaders"), leader_records, personal=True)]
+
+    def printouts(self) -> Iterable[Printout]:
+        return [Printout(_("Leaders' cards"), "leaders:cards")]
+
+    def data_needs(self) -> Iterable[Need]:
+        return [Need(_("Choosing leaders"), ("venues", "candidates"), helpful=("visits", "affinities"))]
+
+    def solvers(self) -> Iterable[Solver]:
+        return [Solver("leaders", "The fewest leaders who cover every venue", _solve)]
+
     def load_demo(self, region: Region, seed: int) -> None:
         from leaders.demo import add_demo_leaders
 
         add_demo_leaders(region, seed)
+
+    def warm_up(self) -> None:
+        from leaders.engine.selection import warm_up
+
+        warm_up()

@@ -1,8 +1,122 @@
-from django.db import models
+"""Who could lead, where they spend their time, who was chosen, and who leads which group."""
+
+from typing import Any
+
+from django.contrib.gis.db import models
+from django.contrib.postgres.fields import ArrayField
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from dss.accounts.models import PersonalLink
-from dss.regions.models import Group
+from dss.regions.models import Group, Region, RegionRecord
+
+ZERO_TO_ONE = [MinValueValidator(0), MaxValueValidator(1)]
+OPTIONAL: dict[str, Any] = {"null": True, "blank": True}
+
+
+class Venue(RegionRecord):
+    """A place where people gather, and where a leader should be when the quake comes."""
+
+    geometry = models.PointField()
+
+    class Meta(RegionRecord.Meta):
+        verbose_name = _("venue")
+
+
+class Candidate(RegionRecord):
+    geometry = models.PointField(**OPTIONAL)  # their home
+    phone = models.CharField(_("phone"), max_length=40, blank=True)
+    group = models.ForeignKey(
+        Group, models.SET_NULL, verbose_name=_("own group"), related_name="+", **OPTIONAL
+    )
+    followers = models.PositiveIntegerField(_("followers"), **OPTIONAL)
+    observed_hours = models.FloatField(_("hours observed"), validators=[MinValueValidator(0)], **OPTIONAL)
+    leadership = models.FloatField(_("leadership (0 to 1)"), validators=ZERO_TO_ONE, **OPTIONAL)
+    standing = models.FloatField(_("standing (0 to 1)"), validators=ZERO_TO_ONE, **OPTIONAL)
+    knowledge = models.FloatField(_("knowledge (0 to 1)"), validators=ZERO_TO_ONE, **OPTIONAL)
+    trust = models.FloatField(_("trust (0 to 1)"), validators=ZERO_TO_ONE, **OPTIONAL)
+
+    class Meta(RegionRecord.Meta):
+        verbose_name = _("candidate")
+
+
+class AtVenue(RegionRecord):
+    candidate = models.ForeignKey(Candidate, models.CASCADE, verbose_name=_("candidate"), related_name="+")
+    venue = models.ForeignKey(Venue, models.CASCADE, verbose_name=_("venue"), related_name="+")
+
+    class Meta(RegionRecord.Meta):
+        abstract = True
+
+
+class Affinity(AtVenue):
+    """The chance that a candidate is at a venue, where it is known. It overrides an estimate."""
+
+    affinity = models.FloatField(_("affinity (0 to 1)"), validators=ZERO_TO_ONE)
+
+    class Meta(AtVenue.Meta):
+        constraints = [
+            *RegionRecord.Meta.constraints,
+            models.CheckConstraint(name="affinity_is_from_0_to_1", condition=Q(affinity__range=(0, 1))),
+        ]
+
+
+class Visit(AtVenue):
+    """A line of the visit log: one visit, or several summed."""
+
+    hours = models.FloatField(_("hours in all"), default=1, validators=[MinValueValidator(0)])
+    visits = models.PositiveIntegerField(_("visits"), default=1)
+
+    class Meta(AtVenue.Meta):
+        constraints = [
+            *RegionRecord.Meta.constraints,
+            models.CheckConstraint(name="hours_are_not_negative", condition=Q(hours__gte=0)),
+        ]
+
+
+class Pin(models.Model):
+    """A manager's decision about one candidate, which every selection works around."""
+
+    candidate = models.OneToOneField(Candidate, models.CASCADE, related_name="pin")
+    is_in = models.BooleanField()
+
+    def __str__(self) -> str:
+        return str(self.candidate)
+
+
+class Selection(models.Model):
+    """A proposal. Nobody leads a group until a manager appoints them."""
+
+    class Method(models.TextChoices):
+        BEST = "best", _("Highground's choice")
+        VENUES = "venues", _("Most venues visited")
+        TOTAL_AFFINITY = "total_affinity", _("Total affinity")
+        INVERSE_FAIRNESS = "inverse_fairness", _("Inverse fairness")
+        PROPORTIONAL = "proportional", _("Proportional affinity")
+
+    class Estimate(models.TextChoices):
+        TIME = "time", _("Share of time spent there")
+        SCORE = "score", _("Weighted score of visits and character")
+
+    region = models.ForeignKey(Region, models.CASCADE, related_name="+")
+    method = models.CharField(max_length=20, choices=Method)
+    threshold = models.FloatField()
+    estimate = models.CharField(max_length=8, choices=Estimate)
+    weights = models.JSONField()
+    chosen = models.ManyToManyField(Candidate, related_name="+")
+    coverage = models.JSONField(help_text="By venue's id: the chance that a chosen leader is there.")
+    uncoverable = ArrayField(models.CharField(max_length=200), help_text="Venues' ids.")
+    lower_bound = models.PositiveIntegerField(help_text="No selection can do with fewer.")
+    leaders_by_method = models.JSONField()
+    estimated_pairs = models.PositiveIntegerField(help_text="Affinities that came from the visit log.")
+    is_outdated = models.BooleanField(default=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.get_method_display()
 
 
 class Leader(models.Model):
@@ -12,6 +126,7 @@ class Leader(models.Model):
     name = models.CharField(_("name"), max_length=300)
     phone = models.CharField(_("phone"), max_length=40, blank=True)
     link = models.OneToOneField(PersonalLink, models.RESTRICT, related_name="leader")
+    candidate = models.ForeignKey(Candidate, models.SET_NULL, related_name="leads", **OPTIONAL)
 
     class Meta:
         ordering = ["name", "id"]

@@ -1,5 +1,5 @@
 from dss.demo.services import load_demo_city
-from leaders.models import Leader
+from leaders.models import Leader, Selection
 
 
 def test_most_demo_groups_have_a_leader_who_keeps_their_link_when_the_city_is_loaded_again(db):
@@ -8,4 +8,5 @@ def test_most_demo_groups_have_a_leader_who_keeps_their_link_when_the_city_is_lo
     load_demo_city(size="small")
 
     assert 30 <= len(links) < 40
+    assert not Leader.objects.exclude(candidate__in=Selection.objects.first().chosen.all()).exists()
     assert set(Leader.objects.values_list("link__key", flat=True)) == links
