@@ -14,7 +14,7 @@ from leaders.models import Candidate, Venue, Visit
 from leaders.services.assigning import appoint_selection
 from leaders.services.selecting import Options, select_leaders
 
-VENUES_PER_GROUP = 0.9
+VENUES_PER_GROUP = 0.84
 CANDIDATES_PER_GROUP = 3
 HAUNTS = 4  # venues that each candidate goes to, among the nearest
 WAKING_HOURS_A_WEEK = 112
