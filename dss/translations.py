@@ -42,7 +42,10 @@ def _source_messages(package: str) -> Catalog:
         options = ["--language=Python", "--from-code=UTF-8", "--force-po", f"--output={found}"]
         keywords = [f"--keyword={keyword}" for keyword in KEYWORDS]
         subprocess.run(["xgettext", *options, *keywords, *sources], check=True, capture_output=True)
-        return read_po(found.read_text(encoding="utf-8").replace("CHARSET", "UTF-8").splitlines())
+        text = found.read_text(encoding="utf-8").replace("charset=CHARSET", "charset=UTF-8")
+        return read_po(
+            text.replace("nplurals=INTEGER; plural=EXPRESSION", "nplurals=2; plural=n != 1").splitlines()
+        )
 
 
 def _stored(package: str) -> Catalog:
@@ -58,7 +61,9 @@ def current_catalogue(package: str, borrow: bool = False) -> Catalog:
         if message.id:
             matches = (stored.get(message.id, message.context) for stored in known)
             text = next((match.string for match in matches if match and any(match.string or "")), "")
-            catalogue.add(message.id, text, context=message.context)
+            catalogue.add(
+                message.id, text or (("",) if message.pluralizable else ""), context=message.context
+            )
     return catalogue
 
 

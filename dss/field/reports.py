@@ -5,7 +5,7 @@ from typing import IO
 
 from django.contrib.gis.geos import Point
 from django.core.files.base import ContentFile
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -19,7 +19,7 @@ from dss.field.models import Report
 from dss.field.positions import require_in_region
 from dss.incidents.log import record
 from dss.incidents.models import Incident
-from dss.incidents.services import lock_open
+from dss.incidents.services import lock_open, require_open
 from dss.registry import highground_apps
 
 MAX_PHOTO_PIXELS = 120_000_000
@@ -51,6 +51,15 @@ def agreeing(report: Report) -> QuerySet[Report]:
     return Report.objects.filter(incident=report.incident_id, kind=report.kind, subject_id=report.subject_id)
 
 
+def _wait_for_other_witnesses(report: Report) -> None:
+    """So that of two who report the same thing at once, the second counts the first."""
+    if report.subject_id:
+        with connection.cursor() as cursor:
+            cursor.execute(
+                "SELECT pg_advisory_xact_lock(hashtext(%s))", [f"{report.kind} {report.subject_id}"]
+            )
+
+
 def file_report(
     incident: Incident,
     actor: Actor,
@@ -80,14 +89,15 @@ def file_report(
         if subject := config.report_subject(report):
             report.subject_id, report.subject_name = subject.pk, subject.name
     with transaction.atomic():
-        lock_open(incident)
+        # Not the incident's lock: a flood of reports must not queue behind a re-route.
+        require_open(incident)
+        _wait_for_other_witnesses(report)
         report.save()
         _log(report, actor, "report.filed", gettext_noop("Sent report %(report)s"))
         witnesses = agreeing(report).exclude(state=Report.State.DISMISSED).values("reporter_identity")
-        if actor.may_manage:
-            confirm_report(report, actor)
-        elif report.subject_id and witnesses.distinct().count() >= incident.region.reports_to_confirm:
-            confirm_report(report, SYSTEM)
+        is_agreed = report.subject_id and witnesses.distinct().count() >= incident.region.reports_to_confirm
+        if actor.may_manage or is_agreed:
+            confirm_report(report, actor if actor.may_manage else SYSTEM)
     return report
 
 

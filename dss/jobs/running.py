@@ -20,6 +20,8 @@ from dss.regions.models import Region
 
 logger = logging.getLogger(__name__)
 HEARTBEAT_S = 0.5
+FIRST_BEAT_PATIENCE_S = 5
+LIFE_LOCKS = 4701  # the first key of the advisory lock that a running job holds; its id is the second
 
 
 class JobCancelledError(Exception):
@@ -55,23 +57,33 @@ class JobRun:
     def _while_ours(self) -> QuerySet[Job]:
         return Job.objects.filter(pk=self.job.pk, state=Job.State.RUNNING, attempts=self.job.attempts)
 
-    def _beat(self, stop: threading.Event) -> None:
-        while not stop.wait(HEARTBEAT_S):
-            try:
-                if not self._while_ours().update(
-                    alive_at=timezone.now(), progress=self._share, note=self._note
-                ):
-                    self._taken_away.set()
-            except (DatabaseError, InterfaceError):
-                connection.close()
-        connection.close()
+    def _show_life(self) -> None:
+        try:
+            if connection.connection is None:
+                with connection.cursor() as cursor:
+                    cursor.execute("SELECT pg_advisory_lock_shared(%s, %s)", [LIFE_LOCKS, self.job.pk])
+            if not self._while_ours().update(alive_at=timezone.now(), progress=self._share, note=self._note):
+                self._taken_away.set()
+        except (DatabaseError, InterfaceError):
+            connection.close()
 
     @contextlib.contextmanager
     def heartbeat(self) -> Iterator[None]:
-        # A thread has its own connection, so progress shows while the job's transaction is still open.
-        stop = threading.Event()
-        thread = threading.Thread(target=self._beat, args=[stop], daemon=True)
+        """A thread with its own connection, so that progress shows while the job's transaction is open.
+
+        Its lock lasts exactly as long as the process, even while a solver keeps the thread from running.
+        """
+        started, stop = threading.Event(), threading.Event()
+
+        def beat() -> None:
+            while not (started.is_set() and stop.wait(HEARTBEAT_S)):
+                self._show_life()
+                started.set()
+            connection.close()
+
+        thread = threading.Thread(target=beat, daemon=True)
         thread.start()
+        started.wait(FIRST_BEAT_PATIENCE_S)
         try:
             yield
         finally:
@@ -80,6 +92,14 @@ class JobRun:
 
     def finish(self, state: str, **fields: Any) -> None:
         self._while_ours().update(state=state, finished_at=timezone.now(), note="", **fields)
+
+
+def jobs_with_a_live_worker() -> list[int]:
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT objid FROM pg_locks WHERE locktype = 'advisory' AND classid = %s", [LIFE_LOCKS]
+        )
+        return [job_id for (job_id,) in cursor.fetchall()]
 
 
 def run(job_id: int) -> None:

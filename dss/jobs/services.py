@@ -19,12 +19,12 @@ from dss.errors import ConflictError
 from dss.incidents.log import record
 from dss.incidents.models import Incident
 from dss.jobs.models import Job
-from dss.jobs.running import JobRun
+from dss.jobs.running import JobRun, jobs_with_a_live_worker
 from dss.regions.models import Region
 
 logger = logging.getLogger(__name__)
 REQUEUE_AFTER = timedelta(seconds=5)
-PRESUMED_DEAD_AFTER = timedelta(seconds=30)
+PRESUMED_HUNG_AFTER = timedelta(minutes=10)  # a machine that loses power leaves its locks behind
 MAX_ATTEMPTS = 3
 
 Work = Callable[[JobRun], dict[str, Any] | None]
@@ -95,8 +95,9 @@ def cancel_job(job: Job, actor: Actor) -> None:
 def recover_jobs() -> None:
     """Queue again what a dead worker or an emptied Redis dropped."""
     now = timezone.now()
-    abandoned = Job.objects.filter(state=Job.State.RUNNING, alive_at__lt=now - PRESUMED_DEAD_AFTER)
-    error = gettext_noop("The worker stopped each time it tried this.")
+    silent = Job.objects.filter(state=Job.State.RUNNING, alive_at__lt=now - REQUEUE_AFTER)
+    abandoned = silent.exclude(pk__in=jobs_with_a_live_worker(), alive_at__gt=now - PRESUMED_HUNG_AFTER)
+    error = _("The worker stopped each time it tried this.")
     abandoned.filter(attempts__gte=MAX_ATTEMPTS).update(state=Job.State.FAILED, error=error, finished_at=now)
     abandoned.update(state=Job.State.QUEUED, progress=0)
     for job in Job.objects.filter(state=Job.State.QUEUED, alive_at__lt=now - REQUEUE_AFTER).order_by("id"):

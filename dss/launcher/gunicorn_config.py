@@ -5,6 +5,7 @@ import shutil
 import socket
 from typing import Any
 
+from dss.launcher.processes import allow_many_connections
 from dss.operations.logs import JsonFormatter
 from dss.paths import home_dir
 
@@ -26,5 +27,6 @@ if "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
 
 
 def on_starting(server: Any) -> None:
+    allow_many_connections()
     for handler in server.log.error_log.handlers:
         handler.setFormatter(JsonFormatter())

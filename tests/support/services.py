@@ -4,6 +4,8 @@ import os
 import socket
 
 from django.db import connection
+from kombu.exceptions import OperationalError
+from redis import RedisError
 
 from dss.celery import app as celery_app
 from dss.launcher import programs
@@ -46,7 +48,7 @@ class Stack:
                 child.start()
         self.web.wait_until_ready(lambda: programs.web_answers(self.port))
         for queue, worker in self.workers.items():
-            worker.wait_until_ready(lambda queue=queue: self._ask(queue).ping() is not None)
+            worker.wait_until_ready(lambda queue=queue: self._ask(queue, "ping") is not None)
 
     def start_scheduler(self):
         self.scheduler.start()
@@ -60,7 +62,7 @@ class Stack:
 
     def tasks_taken(self, queue):
         """Task name to count, since this queue's worker started."""
-        return next(iter((self._ask(queue).stats() or {}).values()), {}).get("total", {})
+        return next(iter((self._ask(queue, "stats") or {}).values()), {}).get("total", {})
 
     def settle(self):
         """End the work that a test left behind, so that it cannot touch the next test's data."""
@@ -79,11 +81,15 @@ class Stack:
     def log_tails(self):
         return "\n".join(f"{c.name}:\n{tail(c.log, 40)}" for c in self.children if c.log.exists())
 
-    def _ask(self, queue):
-        return celery_app.control.inspect([f"{queue}@{socket.gethostname()}"], timeout=2)
+    def _ask(self, queue, question):
+        worker = celery_app.control.inspect([f"{queue}@{socket.gethostname()}"], timeout=2)
+        try:
+            return getattr(worker, question)()
+        except (RedisError, OperationalError, OSError):  # a connection from before Redis was restarted
+            return None
 
     def _is_idle(self, queue):
-        replies = (self._ask(queue).reserved(), self._ask(queue).active())
+        replies = (self._ask(queue, "reserved"), self._ask(queue, "active"))
         return all(reply is not None and not any(reply.values()) for reply in replies)
 
     def _database_is_quiet(self):
