@@ -45,7 +45,7 @@ def readiness(region: Region) -> list[Readiness]:
 
 
 def scenarios_url(region: Region) -> str:
-    return reverse("data:checklist", args=[region.slug])
+    return reverse("hazards:library", args=[region.slug])
 
 
 def all_findings(region: Region) -> list[Finding]:

@@ -1,7 +1,9 @@
+import re
+
 from playwright.sync_api import expect
 
-from dss.regions.models import Street
-from shelters.models import Shelter
+from dss.regions.models import Building, Street
+from shelters.models import Plan, Shelter
 from tests.support.files import write
 from tests.support.people import click_map, make_user, sign_in
 from tests.support.river_town import at, build_river_town
@@ -37,3 +39,41 @@ def test_a_manager_uploads_a_sheet_corrects_a_column_and_edits_on_the_map(stack,
     desktop.get_by_role("button", name="Put it back").click()
     expect(desktop.get_by_role("button", name="Save")).to_be_visible()
     assert Street.objects.filter(ref="North0").exists()
+
+
+def test_monaco_goes_from_two_files_and_two_figures_to_a_plan_on_paper(stack, desktop, reference_data):
+    def press(name, role="button"):
+        desktop.get_by_role(role, name=name).first.click()
+
+    sign_in(desktop, make_user("administrator"))
+    press("New region", "link")
+    desktop.get_by_label("Name of the town").fill("Monaco")
+    desktop.get_by_label("OpenStreetMap extract").set_input_files(reference_data / "monaco/monaco.osm.pbf")
+    desktop.get_by_label("Time zone").select_option("Europe/Monaco")
+    press("Create the region")
+    press("See what is still missing", "link")
+
+    press("Next: Population", "link")
+    press("Type a total", "link")
+    desktop.get_by_label("People in the whole region").fill("38000")
+    press("Save")
+
+    press("Next: Tsunami scenario", "link")
+    press("wave height", "link")
+    desktop.get_by_label("Name", exact=True).fill("Ten metres")
+    desktop.get_by_label("File", exact=True).set_input_files(reference_data / "monaco/N43E007.hgt.zip")
+    desktop.get_by_label("Wave height").fill("10")
+    desktop.get_by_label("Minutes from the quake").fill("20")
+    press("Add the scenario")
+    expect(desktop).to_have_url(re.compile(r"/scenarios/\d+/"))
+
+    press("Evacuation", "link")
+    press("Start a drill and plan")
+    expect(desktop.get_by_role("heading", name="of 38,000 can reach safety")).to_be_visible()
+    walking = Plan.objects.get().parties.filter(length_m__gt=0)
+    assert sum(party.safe for party in walking) > 0
+    assert not walking.exclude(shelter=None).exists()  # no candidate has been given a capacity
+    assert Building.objects.count() > 23_000
+
+    desktop.goto("/r/monaco/evacuation/sheets/")
+    expect(desktop.get_by_role("heading", name="Fontvieille")).to_be_visible()
