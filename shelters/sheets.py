@@ -2,10 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import shapely
 from django.contrib.gis.geos import Point
 
@@ -53,6 +54,15 @@ def _frame_around(extents: Sequence[Sequence[float]]) -> Frame:
     )
 
 
+def _path(shapes: Iterable[Any]) -> str:
+    """SVG path data for the part of these lines and areas that is on the page."""
+    clipped = shapely.clip_by_rect(np.array(list(shapes), dtype=object), -20, -20, SIDE + 20, HEIGHT + 20)
+    parts = shapely.get_parts(shapely.simplify(clipped, 0.7))
+    outlines = [*parts[shapely.get_dimensions(parts) == 1], *shapely.get_rings(parts)]
+    corners = (shapely.get_coordinates(outline).round().astype(int).ravel() for outline in outlines)
+    return "".join("M" + " ".join(map(str, xy)) for xy in corners if len(xy) > 2)
+
+
 def _sheet(plan: Plan, district: District | None, parties: list[Party]) -> dict[str, Any]:
     region, hazard = plan.incident.region, plan.incident.hazard
     walks = [(party, party.geometry) for party in parties if party.geometry and not party.stays]
@@ -73,12 +83,12 @@ def _sheet(plan: Plan, district: District | None, parties: list[Party]) -> dict[
         "height": HEIGHT,
         "people": sum(party.people for party in parties),
         "safe": sum(party.safe for party in parties),
-        "water": frame.path(shape for shape in water if shape.area),
-        "streams": frame.path(shape for shape in water if not shape.area),
-        "streets": frame.path(line for _name, line in streets),
+        "water": _path(shape for shape in water if shape.area),
+        "streams": _path(shape for shape in water if not shape.area),
+        "streets": _path(line for _name, line in streets),
         "street_names": _street_names(streets, routes),
-        "border": frame.path([frame.drawn(district.geometry).boundary] if district else []),
-        "routes": frame.path(routes),
+        "border": _path([frame.drawn(district.geometry).boundary] if district else []),
+        "routes": _path(routes),
         "starts": sorted({frame.spot(party.group.geometry) for party, _line in walks if party.in_time}),
         "late": sorted({frame.spot(party.group.geometry) for party in parties if not party.in_time}),
         "dry_ends": sorted({frame.spot(Point(line[-1])) for party, line in walks if not party.shelter}),
@@ -88,8 +98,8 @@ def _sheet(plan: Plan, district: District | None, parties: list[Party]) -> dict[
     }
     if hazard:
         zone, page = frame.drawn(hazard.zone), shapely.box(0, 0, SIDE, HEIGHT)
-        sheet["flood"] = frame.path([zone])
-        sheet["unknown"] = frame.path([page.difference(frame.drawn(hazard.coverage)).difference(zone)])
+        sheet["flood"] = _path([zone])
+        sheet["unknown"] = _path([page.difference(frame.drawn(hazard.coverage)).difference(zone)])
     return sheet
 
 

@@ -1,4 +1,4 @@
-"""Form fields that are filled by clicking the map."""
+"""Form fields that are filled by clicking the map, or with files."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ from django import forms
 from django.contrib.gis.geos import GEOSGeometry, LineString, Point, Polygon
 from django.utils.translation import gettext_lazy as _
 
+from dss.files import limits
 from dss.geo import WGS84
 
 
@@ -56,3 +57,22 @@ class MapField(forms.Field):
                 _("The outline crosses itself. Clear it and go round in one direction.")
             )
         return polygon
+
+
+class SeveralFilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class FilesField(forms.FileField):
+    """One file and its companions."""
+
+    widget = SeveralFilesInput
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        too_large = _("The file is larger than the limit of %(limit)d MB. Cut it to the region.")
+        limit = limits.MAX_FILE_BYTES
+        return {"data-most-bytes": limit, "data-too-large": too_large % {"limit": limit // limits.MEGABYTE}}
+
+    def clean(self, value: Any, initial: Any = None) -> list[Any]:
+        clean_one = super().clean
+        return [file for upload in value or [None] if (file := clean_one(upload))]

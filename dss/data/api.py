@@ -15,11 +15,13 @@ from rest_framework.response import Response
 
 from dss.accounts.access import Access
 from dss.api.base import ApiView, Guarded, validated
+from dss.api.regions import RecordByRef
 from dss.data import checklist, exports, previews, reports, services
 from dss.data.models import Upload
 from dss.files.writers import FORMATS
 from dss.jobs.api import JobSerializer, accepted
 from dss.regions.loading.actions import load_total_population
+from dss.regions.models import District
 from dss.regions.tables import table_specs
 
 AS_FILE: dict[str, Any] = {
@@ -123,6 +125,7 @@ class NewRegion(ApiView):
 class TotalPopulationSerializer(serializers.Serializer[Any]):
     people = serializers.IntegerField(min_value=1)
     exposed_only = serializers.BooleanField(default=False)
+    district = RecordByRef(queryset=District.objects.all(), required=False, help_text="Or the whole region.")
 
 
 class TotalPopulation(ApiView):
@@ -130,9 +133,9 @@ class TotalPopulation(ApiView):
 
     @extend_schema(request=TotalPopulationSerializer, responses=OpenApiTypes.OBJECT)
     def post(self, request: Request, slug: str) -> Response:
-        """Replace the population by one figure, spread over the buildings."""
+        """Replace the population of a district or the region by one figure, spread over the buildings."""
         report = load_total_population(
-            self.region, self.actor, **validated(TotalPopulationSerializer, request)
+            self.region, self.actor, **validated(TotalPopulationSerializer, request, view=self)
         )
         return Response({"tables": previews.summary(report)})
 

@@ -9,14 +9,13 @@ from django.db import models
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from dss.dashboard.forms import MapField
+from dss.dashboard.forms import FilesField, MapField
 from dss.data.models import Upload
 from dss.data.previews import aliases_for
 from dss.errors import InputError
-from dss.files import limits
 from dss.files.writers import as_cell
 from dss.regions.loading.cells import Conventions, cell_reader
-from dss.regions.models import Region
+from dss.regions.models import District, Region
 from dss.regions.tables import Column, TableSpec, table_specs
 
 MOST_CORNERS_TO_TYPE = 60
@@ -36,24 +35,6 @@ def time_zones() -> list[tuple[str, str]]:
         for zone in sorted(available_timezones())
         if "/" in zone or zone == "UTC"
     ]
-
-
-class SeveralFilesInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class FilesField(forms.FileField):
-    """One file and its companions."""
-
-    widget = SeveralFilesInput
-
-    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
-        too_large = _("The file is larger than the limit of %(limit)d MB. Cut it to the region.")
-        limit = limits.MAX_FILE_BYTES
-        return {"data-most-bytes": limit, "data-too-large": too_large % {"limit": limit // limits.MEGABYTE}}
-
-    def clean(self, value: Any, initial: Any = None) -> list[Any]:
-        return [forms.FileField.clean(self, file, initial) for file in value or [None]]
 
 
 class FileForm(forms.Form):
@@ -81,8 +62,16 @@ class SettingsForm(forms.ModelForm[Region]):
 
 
 class TotalForm(forms.Form):
-    people = forms.IntegerField(label=_("People in the whole region"), min_value=1)
+    people = forms.IntegerField(label=_("Number of people"), min_value=1)
     exposed_only = forms.BooleanField(label=_("These are only the people in the flood zone"), required=False)
+
+    def __init__(self, region: Region, data: Any) -> None:
+        super().__init__(data)
+        districts = District.objects.filter(region=region).order_by("name")
+        self.fields["district"] = forms.ModelChoiceField(
+            districts, label=_("Who live in"), empty_label=_("the whole region"), required=False
+        )
+        self.order_fields(["people", "district"])
 
 
 class OptionsForm(forms.Form):

@@ -55,7 +55,7 @@ def test_monaco_goes_from_two_files_and_two_figures_to_a_plan_on_paper(stack, de
 
     press("Next: Population", "link")
     press("Type a total", "link")
-    desktop.get_by_label("People in the whole region").fill("38000")
+    desktop.get_by_label("Number of people").fill("38000")
     press("Save")
 
     press("Next: Tsunami scenario", "link")

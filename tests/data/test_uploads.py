@@ -1,9 +1,10 @@
 import pytest
 import shapely
+from django.db.models import Sum
 
 from dss.data.models import Chunk, Upload
 from dss.files import limits
-from dss.regions.models import Region, Street
+from dss.regions.models import Group, Region, Street
 from shelters.models import Shelter
 from tests.support.files import grid_streets, write_layer
 from tests.support.people import api_as, make_user
@@ -109,3 +110,11 @@ def test_an_administrator_makes_a_region_from_a_file_of_streets(api, as_file, ru
     job = administrator.get(create(administrator)["Location"]).json()
     assert job["result"]["region"] == "river-2"
     assert Street.objects.filter(region__slug="river-2").count() == 40
+
+
+def test_a_total_typed_for_one_district_leaves_the_others_alone(api, river_town):
+    Group.objects.create(region=river_town, ref="far", people=7, geometry=at(2000, 0))
+    body = {"people": 1000, "district": "all"}
+    assert api.post("/api/v1/regions/river/population-total/", body).status_code == 200
+    totals = Group.objects.values_list("district__ref").annotate(Sum("people"))
+    assert dict(totals) == {"all": 1000, None: 7}

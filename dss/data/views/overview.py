@@ -104,7 +104,7 @@ def total_population(request: RegionRequest) -> HttpResponse:
         messages.success(request, " ".join(report.tables["population"].notes))
         return reverse("data:checklist", args=[request.region.slug])
 
-    intro = _("They are spread over the buildings by floor area, and replace the population there is now.")
+    intro = _("They are spread over the buildings by floor area, and replace the people there now.")
     back = reverse("data:table", args=[request.region.slug, "population"])
-    form = TotalForm(request.POST or None)
+    form = TotalForm(request.region, request.POST or None)
     return form_panel(request, "data", _("Type the population"), form, save, intro=intro, back=back)

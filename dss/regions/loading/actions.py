@@ -24,7 +24,7 @@ from dss.regions.loading.report import LoadReport, TableReport
 from dss.regions.loading.rows import Rows, Source
 from dss.regions.loading.shapes import node_rows
 from dss.regions.loading.storing import EVERY_ID, store_rows
-from dss.regions.models import Region
+from dss.regions.models import District, Region
 from dss.regions.specs import POPULATION, STREETS
 from dss.regions.tables import TableSpec, table_specs
 from dss.regions.upkeep import check_region, fit_bounds, mark_changed
@@ -63,13 +63,15 @@ def load_table(
 
 
 def load_total_population(
-    region: Region, actor: Actor, people: int, exposed_only: bool = False
+    region: Region, actor: Actor, people: int, exposed_only: bool = False, district: District | None = None
 ) -> LoadReport:
-    """Replace the population by one figure, spread over the region's buildings."""
+    """Replace the people of a district, or else of the region, by one figure spread over its buildings."""
     table = TableReport(POPULATION.key)
-    rows = spread_total(region, people, table, exposed_only)
+    rows = spread_total(region, people, table, exposed_only, district)
     with _changing(LoadReport(region, {POPULATION.key: table}), actor, f"{people:,}") as report:
-        store_rows(region, POPULATION, rows, table)
+        if district:
+            table.retired = district.groups.exclude(ref__in=rows.values["ref"]).update(retired=True)
+        store_rows(region, POPULATION, rows, table, retire=None if district else EVERY_ID)
     return report
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 
 from dss.errors import InputError
@@ -96,13 +97,22 @@ def spread_file(region: Region, source: Source, report: TableReport, exposed_onl
     return _spread(town, areas, report)
 
 
-def spread_total(region: Region, people: int, report: TableReport, exposed_only: bool = False) -> Rows:
-    """One figure for the whole region."""
+def spread_total(
+    region: Region,
+    people: int,
+    report: TableReport,
+    exposed_only: bool = False,
+    district: District | None = None,
+) -> Rows:
+    """One figure for a district, or else for the whole region."""
     if not 0 < people <= 100_000_000:
         raise InputError(_("The population must be between 1 and 100,000,000."), field="people")
     report.read += 1
-    whole = Area("all", "", shape_in_metres(region.bounds, region.srid), {"people": people}, (region.name, 1))
-    return _spread(Town(region, exposed_only), [whole], report)
+    ref, name, outline = (
+        (district.ref, district.name, district.geometry) if district else ("all", "", region.bounds)
+    )
+    area = Area(ref, name, shape_in_metres(outline, region.srid), {"people": people}, (region.name, 1))
+    return _spread(Town(region, exposed_only), [area], report)
 
 
 class Town:
@@ -232,7 +242,8 @@ def _spread(town: Town, areas: list[Area], report: TableReport) -> Rows:
         origins += [area.origin] * count
     for label, people in placed_on.items():
         report.notes.append(
-            _("%(people)d people were spread over %(what)s.") % {"people": people, "what": label}
+            _("%(people)s people were spread over %(what)s.")
+            % {"people": number_format(people, force_grouping=True), "what": label}
         )
     return Rows(
         dict(values), shapely.points(to_lon_lat(np.concatenate(points), town.region.srid).round(7)), origins
@@ -270,7 +281,10 @@ def _from_raster(town: Town, raster: Raster, file: str, report: TableReport) -> 
     room = np.bincount(cell, homes.weight, minlength=len(cells))
     shares = np.concatenate([homes.weight / room[cell] * people[cell], people[room == 0]])
     groups = gather(Homes(np.concatenate([homes.xy, centres[room == 0]]), shares), total)
-    report.notes.append(_("%(people)d people were spread over %(what)s.") % {"people": total, "what": label})
+    report.notes.append(
+        _("%(people)s people were spread over %(what)s.")
+        % {"people": number_format(total, force_grouping=True), "what": label}
+    )
     count = len(groups.people)
     values = {
         "ref": _cell_refs("cell", groups),
