@@ -1,5 +1,53 @@
-from dss.registry import HighgroundApp
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING
+
+from django.utils.translation import gettext_lazy as _
+
+from dss.registry import HighgroundApp, Panel
+
+if TYPE_CHECKING:
+    from dss.dashboard.cards import Card
+    from dss.dashboard.layers import MapLayer
+    from dss.data.hooks import Export
+    from dss.incidents.models import Event, Incident
+    from dss.regions.models import Region
 
 
 class BroadcastConfig(HighgroundApp):
     name = "broadcast"
+    stylesheets = ("broadcast/panel.css",)
+    offline_files = ("broadcast/phone.css", "broadcast/phone.js")
+    service_worker_scripts = ("broadcast/push-worker.js",)
+
+    def panels(self) -> Iterable[Panel]:
+        return [Panel("alerts", _("Alerts"), "broadcast:alerts", "megaphone", order=30)]
+
+    def map_layers(self) -> Iterable[MapLayer]:
+        from broadcast.dashboard import REACH
+
+        return [REACH]
+
+    def overview_cards(self, region: Region, incident: Incident | None) -> Iterable[Card]:
+        from broadcast.dashboard import alert_cards
+
+        return alert_cards(region, incident)
+
+    def exports(self) -> Iterable[Export]:
+        from broadcast.dashboard import EXPORTS
+
+        return EXPORTS
+
+    def reactions(self) -> Mapping[str, Callable[[Event], None]]:
+        from broadcast.services import alerts, outbox, personal
+
+        return {
+            "plan.committed": alerts.follow_routes,
+            "routes.changed": alerts.follow_routes,
+            "leader.appointed": alerts.follow_leaders,
+            "link.renewed": alerts.follow_leaders,
+            "link.revoked": personal.cut_off_old_link,
+            "incident.opened": outbox.withdraw_after_the_incident,
+            "incident.closed": outbox.withdraw_after_the_incident,
+        }

@@ -185,3 +185,7 @@ class Delivery(models.Model):
 
     def __str__(self) -> str:
         return f"{self.thread} {self.state}"
+
+    @property
+    def is_trial(self) -> bool:
+        return self.alert_id is None and self.message_id is None

@@ -1,11 +1,20 @@
-"""The templates from which alerts are composed, and the mark that a drill carries."""
+"""The templates from which alerts are composed, and the words that every channel shares."""
 
+from bisect import bisect_right
+from collections.abc import Callable
+from datetime import datetime
+
+from django.conf import settings
+from django.urls import reverse
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from broadcast.models import Alert
 from dss.incidents.models import Incident
+from dss.regions.models import Region
 
+RESIDENTS_PAGE = "shelters:residents"
+LONGEST_WORD = 20
 LANGUAGES = ("en", "id")
 TEXT_FIELDS = ("headline_en", "instruction_en", "headline_id", "instruction_id")
 
@@ -55,4 +64,66 @@ def template_texts(incident: Incident, kind: str) -> dict[str, str]:
 
 def marked(incident: Incident, text: str) -> str:
     """The mark comes first, where neither a cut nor a lock screen can hide it."""
-    return f"{_('DRILL, not real')}: {text}" if incident.is_drill else text
+    return _("DRILL, not real") + f": {text}" if incident.is_drill else text
+
+
+def marked_texts(alert: Alert) -> dict[str, str]:
+    texts = {}
+    for name in TEXT_FIELDS:
+        with translation.override(name.rpartition("_")[2]):
+            texts[name] = marked(alert.incident, getattr(alert, name))
+    return texts
+
+
+def languages_of(region: Region) -> list[str]:
+    """Its own first."""
+    return sorted(LANGUAGES, key=lambda language: language != region.language)
+
+
+def sentences(*parts: str) -> str:
+    return " ".join(part if part[-1] in ".!?" else f"{part}." for part in parts if part)
+
+
+def in_one_language(alert: Alert) -> str:
+    return marked(alert.incident, sentences(alert.headline, alert.instruction))
+
+
+def in_both_languages(alert: Alert) -> str:
+    versions = []
+    for language in languages_of(alert.incident.region):
+        with translation.override(language):
+            versions.append(in_one_language(alert))
+    return "\n\n".join(versions)
+
+
+def dated(region: Region, moment: datetime) -> str:
+    return f"{moment.astimezone(region.zone):%Y-%m-%d %H:%M:%S %Z}"
+
+
+def stamp(alert: Alert) -> str:
+    return dated(alert.incident.region, alert.confirmed_at or timezone.now())
+
+
+def personal_text(incident: Incident, text: str, written_at: datetime) -> str:
+    """With its time, since networks deliver late and out of order."""
+    with translation.override(incident.region.language):
+        return marked(incident, f"{text} ({written_at.astimezone(incident.region.zone):%H:%M})")
+
+
+def trial_text(region: Region, written_at: datetime) -> str:
+    with translation.override(region.language):
+        text = _("TEST of the alert system of %(region)s. No action is needed.") % {"region": region.name}
+    return f"{text} {dated(region, written_at)}"
+
+
+def residents_url(region: Region) -> str:
+    return settings.PUBLIC_URL + reverse(RESIDENTS_PAGE, args=[region.slug])
+
+
+def shortened(text: str, limit: int, length: Callable[[str], int] = len) -> str:
+    """Cut at a word, with an ellipsis, until it fits."""
+    if length(text) <= limit:
+        return text
+    most = bisect_right(range(len(text)), limit, key=lambda count: length(text[:count] + "…")) - 1
+    words = text[:most].rpartition(" ")[0]
+    return (words if words and most - len(words) < LONGEST_WORD else text[:most]) + "…"

@@ -5,7 +5,7 @@ Every hook is a method, so that it can import models and engines when called and
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -103,6 +103,10 @@ class HighgroundApp(AppConfig):
     def report_subject(self, report: Report) -> RegionRecord | None:
         """The row that a new field report is about, if its kind is this app's. May raise InputError."""
         return None
+
+    def group_orders(self, incident: Incident, group_ids: Collection[int]) -> Mapping[int, tuple[str, str]]:
+        """By group: a sentence that tells its leader where to go, and a text that changes with the route."""
+        return {}
 
     def overview_cards(self, region: Region, incident: Incident | None) -> Iterable[Card]:
         return ()

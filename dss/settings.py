@@ -116,6 +116,12 @@ REDIS_URL = os.environ.get("REDIS_URL") or f"unix://{DSS_HOME}/redis.sock"
 
 KEEP_POSITIONS_HOURS = float(os.environ.get("DSS_KEEP_POSITIONS_HOURS", "24"))
 
+# Browsers' push services, the only hosts to which a phone can make us send. A dot admits subdomains.
+PUSH_HOSTS = [
+    *("fcm.googleapis.com", ".push.services.mozilla.com", ".push.apple.com", ".notify.windows.com"),
+    *os.environ.get("DSS_PUSH_HOSTS", "").replace(",", " ").split(),
+]
+
 AUTH_USER_MODEL = "accounts.User"
 LOGIN_URL = "accounts:sign_in"
 LOGIN_REDIRECT_URL = "/"

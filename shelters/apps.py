@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from django.utils.translation import gettext_lazy as _
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 class SheltersConfig(HighgroundApp):
     name = "shelters"
+    offline_files = ("shelters/share.js",)
 
     def panels(self) -> Iterable[Panel]:
         return [Panel("evacuation", _("Evacuation"), "shelters:evacuation", "footprints", order=10)]
@@ -42,6 +43,11 @@ class SheltersConfig(HighgroundApp):
         from shelters.reactions import reported_shelter
 
         return reported_shelter(report)
+
+    def group_orders(self, incident: Incident, group_ids: Collection[int]) -> Mapping[int, tuple[str, str]]:
+        from shelters.services.orders import group_orders
+
+        return group_orders(incident, group_ids)
 
     def load_demo(self, region: Region, seed: int) -> None:
         from shelters.demo import stock_shelters

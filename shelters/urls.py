@@ -1,8 +1,8 @@
 from django.urls import include, path
 
 from dss.api.base import routes
-from shelters.api import operations, plans
-from shelters.views import leader, live, plan, register, sheets
+from shelters.api import advice, operations, plans
+from shelters.views import leader, live, plan, public, register, sheets
 
 _panel = [
     path("", plan.evacuation, name="evacuation"),
@@ -28,6 +28,10 @@ urlpatterns = [
     path("r/<slug:slug>/evacuation/", include(_panel)),
     path("go/<slug:token>/", leader.leader_page, name="leader_page"),
     path("go/<slug:token>/route.json", leader.route_json, name="route_json"),
+    path("go/with/<slug:token>/", public.shared, name="shared"),
+    path("go/with/<slug:token>/pulse/", public.shared_pulse, name="shared_pulse"),
+    path("p/<slug:slug>/", public.residents, name="residents"),
+    path("p/<slug:slug>/pulse/", public.residents_pulse, name="residents_pulse"),
 ]
 
 api_urlpatterns = [
@@ -37,4 +41,5 @@ api_urlpatterns = [
     *routes("incidents/<int:incident_id>/pins", operations.Pins),
     *routes("incidents/<int:incident_id>/arrivals", operations.Arrivals),
     path("leader/route/", operations.OwnRoute.as_view()),
+    path("regions/<slug:slug>/advice/", advice.PublicAdvice.as_view()),
 ]

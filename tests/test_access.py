@@ -21,7 +21,12 @@ from tests.support.river_town import build_river_town
 from tests.support.routes import all_routes
 
 # Opening a route to everyone, or to a viewer's or a leader's writes, is a decision: it is recorded here.
-PUBLIC = {"/sign-in/", "/sign-out/", "/language/", "/healthz", "/go/service-worker.js"}
+PUBLIC = {
+    *("/sign-in/", "/sign-out/", "/language/", "/healthz", "/go/service-worker.js"),
+    *("/p/<slug:slug>/", "/p/<slug:slug>/pulse/", "/go/with/<slug:token>/", "/go/with/<slug:token>/pulse/"),
+    *("/p/<slug:slug>/cap.atom", "/p/<slug:slug>/cap/<uuid:identifier>.xml"),
+    *("/api/v1/regions/<slug:slug>/alert/", "/api/v1/regions/<slug:slug>/advice/"),
+}
 WRITABLE_BY_ANY_ROLE = {
     *("/", "/account/", "/account/tokens/<int:token_id>/revoke/"),
     *("/api/v1/tokens/", "/api/v1/tokens/<int:pk>/"),

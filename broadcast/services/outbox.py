@@ -2,19 +2,22 @@
 
 from django.db.models import Case, F, QuerySet, Value, When
 
-from broadcast.models import Delivery
+from broadcast.models import Alert, Delivery
+from dss.incidents.models import Event
+
+State = Delivery.State
 
 
 def withdraw(deliveries: QuerySet[Delivery]) -> None:
     """What waits will not be sent, and what is under way will not be tried again."""
-    deliveries.filter(state__in=Delivery.UNFINISHED).update(
-        is_stale=True,
-        state=Case(
-            When(state=Delivery.State.QUEUED, then=Value(Delivery.State.WITHDRAWN)), default=F("state")
-        ),
-    )
+    state = Case(When(state=State.QUEUED, then=Value(State.WITHDRAWN)), default=F("state"))
+    deliveries.filter(state__in=Delivery.UNFINISHED).update(is_stale=True, state=state)
 
 
-def replace_threads(threads: list[str], deliveries: list[Delivery]) -> None:
-    withdraw(Delivery.objects.filter(thread__in=threads))
-    Delivery.objects.bulk_create(deliveries)
+def withdraw_after_the_incident(event: Event) -> None:
+    """An all-clear or a cancellation still goes out, until the next incident begins."""
+    waiting = Delivery.objects.filter(channel__region=event.region_id).exclude(alert=None, message=None)
+    if event.kind == "incident.closed":
+        endings = [Alert.Kind.ALL_CLEAR, Alert.Kind.CANCEL]
+        waiting = waiting.exclude(alert__kind__in=endings)
+    withdraw(waiting)

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from django.db import transaction
-from django.utils import translation
+from django.utils import timezone, translation
+from django.utils.translation import gettext_noop
 
-from broadcast.models import PersonalMessage
+from broadcast.channels import KINDS
+from broadcast.models import Channel, Delivery, PersonalMessage, PushSubscription
+from broadcast.services.channels import channels_of
+from broadcast.services.outbox import withdraw
+from dss.accounts.actors import Actor
 from dss.accounts.links import refresh_pages
 from dss.accounts.models import PersonalLink
-from dss.incidents.models import Incident
-from dss.incidents.services import lock_open
+from dss.incidents.log import record
+from dss.incidents.models import Event, Incident
+from dss.incidents.services import lock_open, require_open
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -33,15 +39,66 @@ def send_personal(incident: Incident, key: str, messages: Iterable[Personal]) ->
     lock_open(incident)
     with translation.override(incident.region.language):
         wanted = {
-            m.link.pk: PersonalMessage(
-                incident=incident, link=m.link, key=key, text=str(m.text), phone=m.phone, version=m.version
-            )
+            m.link.pk: PersonalMessage(link=m.link, text=str(m.text), phone=m.phone, version=m.version)
             for m in messages
+            if m.link.revoked_at is None
         }
-    current = incident.personal_messages.filter(key=key, is_current=True)
-    for old in current.filter(link__in=wanted):
+    for old in incident.personal_messages.filter(key=key, is_current=True, link__in=wanted):
         if (old.text, old.version) == (wanted[old.link_id].text, wanted[old.link_id].version):
             del wanted[old.link_id]
-    current.filter(link__in=wanted).update(is_current=False)
     refresh_pages(PersonalLink.objects.filter(pk__in=wanted))
-    return PersonalMessage.objects.bulk_create(wanted.values())
+    return replace_messages(incident, key, list(wanted.values()), channels_of(incident.region))
+
+
+def replace_messages(
+    incident: Incident, key: str, messages: Sequence[PersonalMessage], channels: Iterable[Channel]
+) -> list[PersonalMessage]:
+    """Store them, withdraw those they replace, and fill the outbox. The caller holds the incident's lock."""
+    by_link = {message.link_id: message for message in messages}
+    former = incident.personal_messages.filter(key=key, is_current=True, link__in=by_link)
+    withdraw(Delivery.objects.filter(message__in=former))
+    former.update(is_current=False)
+    for message in messages:
+        message.incident_id, message.key = incident.pk, key
+    stored = PersonalMessage.objects.bulk_create(messages)
+    phones = {link_id: message.phone for link_id, message in by_link.items()}
+    Delivery.objects.bulk_create(
+        Delivery(
+            channel_id=channel.pk,
+            alert_id=by_link[link_id].alert_id,
+            message_id=by_link[link_id].pk,
+            address=address,
+            thread=f"{link_id} {key}",
+        )
+        for channel in channels
+        for link_id, address in KINDS[channel.kind].addresses(phones)
+    )
+    return stored
+
+
+def mark_opened(message: PersonalMessage) -> None:
+    """The page's script says so, and not its download, which a chat app's link preview would also cause."""
+    PersonalMessage.objects.filter(pk=message.pk, opened_at=None).update(opened_at=timezone.now())
+
+
+def acknowledge(message: PersonalMessage) -> None:
+    mark_opened(message)
+    PersonalMessage.objects.filter(pk=message.pk, acknowledged_at=None).update(acknowledged_at=timezone.now())
+    refresh_pages(PersonalLink.objects.filter(pk=message.link_id))
+
+
+@transaction.atomic
+def mark_reached(message: PersonalMessage, actor: Actor) -> None:
+    """A manager has told this person by phone or radio."""
+    require_open(message.incident)
+    unanswered = PersonalMessage.objects.filter(pk=message.pk, acknowledged_at=None)
+    if unanswered.update(acknowledged_at=timezone.now(), acknowledged_by=actor.name):
+        text = gettext_noop("Reached %(name)s by phone")
+        record(message.incident, actor, "message.phoned", text, name=message.link.name, link=message.link_id)
+
+
+def cut_off_old_link(event: Event) -> None:
+    """Whoever held a revoked or renewed link must not be pushed the new one."""
+    PushSubscription.objects.filter(link=event.data["link"]).delete()
+    if event.kind == "link.revoked":
+        withdraw(Delivery.objects.filter(message__link=event.data["link"]))

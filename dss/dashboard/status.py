@@ -28,9 +28,7 @@ def visible_jobs(region: Region) -> list[Job]:
 def services_down() -> list[str]:
     health = queue_health()
     if not health["redis"]:
-        return [
-            _("Redis is down. Leaders still get their routes; new plans and alerts wait until it is back.")
-        ]
+        return [_("Redis is down. Leaders still get their routes; new plans wait until it is back.")]
     notices = {
         "urgent_worker": _(
             "The urgent worker is down. Leaders still get their routes; new plans and alerts wait."

@@ -1,7 +1,7 @@
 """A route and the streets around it, as a light SVG map with spoken steps. Drawn by field/sketch.html."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -105,25 +105,25 @@ def _svg_path(rows: str) -> str:
         )) AS part)"""
 
 
-_NEARBY = "WHERE region_id = %(region)s AND NOT retired AND geometry && %(area)s::geometry"
-_WATER = f"SELECT geometry FROM regions_terrain {_NEARBY} AND kind IN ('sea', 'river', 'coastline')"
-_LAYERS = {
+NEARBY = "WHERE region_id = %(region)s AND NOT retired AND geometry && %(area)s::geometry"
+_WATER = f"SELECT geometry FROM regions_terrain {NEARBY} AND kind IN ('sea', 'river', 'coastline')"
+LAYERS = {
     "water_areas": f"{_WATER} AND ST_Dimension(geometry) = 2",
     "water_lines": f"{_WATER} AND ST_Dimension(geometry) = 1",
-    "streets": f"""SELECT geometry FROM regions_street {_NEARBY}
+    "streets": f"""SELECT geometry FROM regions_street {NEARBY}
         ORDER BY ST_Distance(ST_StartPoint(geometry), %(middle)s::geometry) LIMIT {MOST_STREETS}""",
 }
 
 
-def _surroundings(region: Region, frame: Frame, route: GEOSGeometry) -> dict[str, str]:
-    """Drawn by PostGIS in one query: after a new plan, every leader asks at once."""
-    places = {"area": frame.area.ewkt, "middle": route.centroid.ewkt}
+def draw_layers(region: Region, frame: Frame, layers: Mapping[str, str] = LAYERS) -> dict[str, str]:
+    """Path data for each query, drawn by PostGIS in one go: after a new plan, every leader asks at once."""
+    places = {"area": frame.area.ewkt, "middle": frame.area.centroid.ewkt}
     with connection.cursor() as cursor:
         cursor.execute(
-            f"SELECT {', '.join(map(_svg_path, _LAYERS.values()))}",
+            f"SELECT {', '.join(map(_svg_path, layers.values()))}",
             {"region": region.pk, **asdict(frame), **places},
         )
-        return dict(zip(_LAYERS, cursor.fetchone(), strict=True))
+        return dict(zip(layers, cursor.fetchone(), strict=True))
 
 
 def _spoken(step: Step, previous_m: float) -> dict[str, Any]:
@@ -155,7 +155,7 @@ def route_sketch(
     scale_m = next((m for m in (2000, 1000, 500, 200, 100) if m / frame.metres_per_unit < SIDE / 4), 50)
     return {
         "frame": frame,
-        **_surroundings(region, frame, route),
+        **draw_layers(region, frame),
         "route": " ".join(f"{x:.0f},{y:.0f}" for x, y in shapely.simplify(line, 0.5).coords),
         "start": "{:.0f} {:.0f}".format(*line.coords[0]),
         "end": "{:.0f} {:.0f}".format(*line.coords[-1]),

@@ -10,13 +10,14 @@ from dss.accounts.links import link_key
 from dss.api.errors import error_body
 from dss.regions.models import Group
 from shelters.services.route_view import route_by_link_key, route_context, route_of
+from shelters.services.sharing import invitation
 
 
 @link_page(Access.LEADER)
 @gzip_page
 def leader_page(request: LinkRequest) -> HttpResponse:
     group, incident = get_object_or_404(Group.with_retired, leader__link=request.link), request.incident
-    context: dict[str, object] = {"group": group}
+    context: dict[str, object] = {"group": group, **invitation(request.link, group, incident)}
     if incident and (route := route_of(incident, group.pk)):
         context |= route_context(incident, route)
         context["arrival"] = incident.arrivals.filter(group=group).select_related("shelter").first()

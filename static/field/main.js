@@ -92,7 +92,7 @@ async function synchronise() {
 
 async function poll() {
   await synchronise();
-  setTimeout(poll, POLL_MS);
+  setTimeout(poll, page().dataset.pollS * 1000 || POLL_MS);
 }
 
 setClockOffset(Number(remembered("clock offset")));

@@ -1,0 +1,1 @@
+"""Emptying the outbox: `claims` is its side in the database, and `loop` the threads that send."""

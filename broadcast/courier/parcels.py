@@ -1,0 +1,28 @@
+"""From a row of the outbox to what is sent."""
+
+from collections.abc import Sequence
+
+from broadcast.channels import KINDS
+from broadcast.channels.base import Parcel
+from broadcast.models import Delivery
+from broadcast.wording import personal_text, residents_url, trial_text
+from dss.incidents.models import Incident
+
+
+def incidents_of(deliveries: Sequence[Delivery]) -> dict[int, Incident]:
+    ids = {delivery.message.incident_id for delivery in deliveries if delivery.message}
+    return Incident.objects.select_related("region").defer("region__bounds").in_bulk(ids)
+
+
+def pack(delivery: Delivery, incidents: dict[int, Incident]) -> Parcel:
+    kind = KINDS[delivery.channel.kind]
+    if message := delivery.message:
+        text = personal_text(incidents[message.incident_id], message.text, message.created_at)
+        body = kind.word_text(text, message.link.url)
+    elif delivery.alert:
+        body = kind.word_alert(delivery.alert)
+    else:
+        region = delivery.channel.region
+        body = kind.word_text(trial_text(region, delivery.created_at), residents_url(region))
+    address = kind.look_up(delivery.address)
+    return Parcel(body, address, str(delivery.reference), delivery.thread, delivery.attempts)

@@ -1,0 +1,75 @@
+"""What the alerts add to the dashboard's Overview, map and exports."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from broadcast.models import Alert, Delivery
+from broadcast.services.alerts import current_alert
+from broadcast.services.board import Reach, leader_messages, reach_counts, with_reach
+from dss.dashboard.cards import Card
+from dss.dashboard.layers import Colour, Feature, Look, MapLayer, MapView
+from dss.dashboard.tags import number
+from dss.data.hooks import Export
+from dss.incidents.models import Incident
+from dss.regions.models import Region
+
+
+def alert_cards(region: Region, incident: Incident | None) -> Iterator[Card]:
+    if incident is None:
+        return
+    drafts = incident.alerts.filter(state=Alert.State.DRAFT)[:3] if incident.is_open else []
+    for draft in drafts:
+        url = reverse("broadcast:alert", args=[region.slug, draft.pk])
+        yield Card("alerts", _("A draft waits for you to confirm it"), draft.headline, True, url)
+    if alert := current_alert(incident):
+        counts = reach_counts(alert)
+        figures = {"count": number(counts[Reach.ACKNOWLEDGED]), "leaders": number(sum(counts.values()))}
+        detail = _("%(count)s of %(leaders)s leaders have acknowledged") % figures
+        has_failed = alert.deliveries.filter(state=Delivery.State.FAILED, message=None).exists()
+        if has_failed:
+            detail += ". " + _("A public channel has failed.")
+        yield Card("alerts", alert.headline, detail, needs_decision=has_failed and incident.is_open)
+    elif not drafts:
+        yield Card("alerts", _("No alert has been sent"), needs_decision=incident.is_open)
+
+
+def _reach_features(view: MapView) -> Iterator[Feature]:
+    if not (alert := current_alert(view.incident)):
+        return
+    columns = ("link__leader__group__geometry", "link__leader__group__name", "reach")
+    for place, name, reach in leader_messages(alert).values_list(*columns):  # type: ignore[misc]
+        answer = reach if reach in (Reach.ACKNOWLEDGED, Reach.OPENED) else "silent"
+        yield place, {"answer": answer, "title": name, "detail": Reach(reach).label}
+
+
+REACH = MapLayer(
+    "alert_reach",
+    _reach_features,
+    [
+        Look("circle", Colour.SAFE, gettext_lazy("Leader has acknowledged"), {"answer": "acknowledged"}, 5),
+        Look("square", Colour.ROUTE, gettext_lazy("Leader has opened it"), {"answer": "opened"}, 5),
+        Look("diamond", Colour.WARNING, gettext_lazy("No sign from the leader"), {"answer": "silent"}, 6),
+    ],
+)
+
+
+def _alert_records(incident: Incident) -> Iterator[dict[str, Any]]:
+    columns = ("kind", "headline_en", "instruction_en", "headline_id", "instruction_id", "confirmed_by")
+    for alert in incident.alerts.filter(state=Alert.State.CONFIRMED).order_by("confirmed_at"):
+        yield {"confirmed_at": alert.confirmed_at} | {name: getattr(alert, name) for name in columns}
+
+
+def _message_records(incident: Incident) -> Iterator[dict[str, Any]]:
+    columns = ("phone", "text", "reach", "created_at", "opened_at", "acknowledged_at", "acknowledged_by")
+    for message in with_reach(incident.personal_messages.select_related("link").order_by("pk")):
+        yield {"name": message.link.name} | {name: getattr(message, name) for name in columns}
+
+
+EXPORTS = [
+    Export("alerts", gettext_lazy("Alerts"), _alert_records),
+    Export("messages", gettext_lazy("Personal messages"), _message_records, personal=True),
+]

@@ -1,0 +1,20 @@
+"""What the phone pages' includes need, so that no view has to know about alerts."""
+
+from typing import Any
+
+from django import template
+
+from broadcast.channels.page.vapid import public_key
+from broadcast.services.alerts import alert_shown_on
+from dss.accounts.guards import LinkRequest
+
+register = template.Library()
+register.simple_tag(public_key, name="push_key")
+
+
+@register.simple_tag
+def read_phone_news(request: LinkRequest) -> dict[str, Any]:
+    """The alert in force, and this person's messages that they have not acknowledged."""
+    incident = request.incident
+    own = request.link.messages.filter(incident=incident, is_current=True, acknowledged_at=None)
+    return {"alert": alert_shown_on(request.region, incident, "page"), "unanswered": own if incident else ()}

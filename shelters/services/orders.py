@@ -1,0 +1,41 @@
+"""The sentence that tells a leader where to go, for their own message of an alert."""
+
+from collections.abc import Collection
+from functools import cache
+
+from django.db.models import F, Func, TextField, Value
+from django.utils.translation import gettext as _
+
+from dss.incidents.models import Incident
+from shelters.services.summary import current_plan
+
+STREETS = Func("street_ids", Value(" "), function="array_to_string", output_field=TextField())
+
+
+def _sentence(place: str | None, has_route: bool, walks: bool, in_time: bool) -> str:
+    if not has_route:
+        return _("No way is open. Climb the tallest strong building near you.")
+    if not walks:
+        return _("Keep your group where it is.")
+    order = (
+        _("Take your group to %(place)s.") % {"place": place}
+        if place
+        else _("Take your group to high ground.")
+    )
+    haste = _("Hurry. If the water comes, climb a tall strong building.")
+    return order if in_time else f"{order} {haste}"
+
+
+def group_orders(incident: Incident, group_ids: Collection[int]) -> dict[int, tuple[str, str]]:
+    if not (plan := current_plan(incident)):
+        return {}
+    # A group that was split before it had a leader follows its largest party, as its page does.
+    parties = plan.parties.filter(group__in=group_ids).order_by("people", "-id")
+    rows = parties.values_list(
+        "group", "shelter__name", "shelter__ref", "length_m", F("people") - F("safe"), STREETS
+    )
+    sentence = cache(_sentence)
+    return {
+        group: (sentence(name or ref, length_m is not None, bool(length_m), not late), f"{ref} {streets}")
+        for group, name, ref, length_m, late, streets in rows
+    }

@@ -1,0 +1,65 @@
+import pytest
+from lxml import etree
+
+from broadcast.models import Alert
+from broadcast.services.alerts import stage_alert
+from broadcast.services.channels import channels_of
+from dss.accounts.actors import SYSTEM
+
+NAMES = {"cap": "urn:oasis:names:tc:emergency:cap:1.2", "atom": "http://www.w3.org/2005/Atom"}
+
+
+def feed_messages(client):
+    """Oldest first, found as a reader would: by following the feed's links."""
+    feed = etree.fromstring(client.get("/p/river/cap.atom").content)
+    links = feed.xpath("atom:entry/atom:link/@href", namespaces=NAMES)
+    return [etree.fromstring(client.get(link).content) for link in reversed(links)]
+
+
+def texts(message, path):
+    return message.xpath(f"{path}/text()", namespaces=NAMES)
+
+
+@pytest.mark.parametrize(("kind", "zone"), [("actual", "Asia/Jakarta"), ("drill", "UTC")])
+def test_every_kind_of_alert_passes_the_oasis_schema(town, client, reference_data, kind, zone):
+    schema = etree.XMLSchema(file=reference_data / "cap/CAP-v1.2.xsd")
+    town.region.timezone, town.region.name = zone, "River & <Town>\x0b"
+    town.region.save()
+    town.begin(kind)
+    for alert_kind in (*Alert.Kind.values[:-1], "watch", "cancel"):
+        town.alert(
+            alert_kind, texts={"headline_en": "<![CDATA[ & \x01 ]]>"}, channels=channels_of(town.region)
+        )
+    messages = feed_messages(client)
+    assert len(messages) == 7
+    for message in messages:
+        schema.assertValid(message)
+        assert texts(message, "cap:status") == ["Exercise" if kind == "drill" else "Actual"]
+
+
+def test_later_messages_refer_to_the_earlier_and_drafts_are_not_published(town, client):
+    town.begin()
+    for kind in ("watch", "evacuate", "cancel"):
+        town.alert(kind)
+    draft = stage_alert(town.incident, SYSTEM)
+    messages = feed_messages(client)
+    assert [texts(message, "cap:msgType")[0] for message in messages] == ["Alert", "Update", "Cancel"]
+    triples = [
+        ",".join(texts(m, f"cap:{part}")[0] for part in ("sender", "identifier", "sent")) for m in messages
+    ]
+    assert [texts(message, "cap:references") for message in messages] == [
+        [],
+        triples[:1],
+        [" ".join(triples[:2])],
+    ]
+    assert client.get(f"/p/river/cap/{draft.identifier}.xml").status_code == 404
+
+
+def test_a_message_has_both_languages_and_latitude_first(town, client):
+    town.begin()
+    town.alert()
+    (message,) = feed_messages(client)
+    assert texts(message, "cap:info/cap:language") == ["en-US", "id-ID"]
+    assert texts(message, "cap:info/cap:headline")[1].startswith("PERINGATAN TSUNAMI")
+    corner = texts(message, "cap:info/cap:area/cap:polygon")[0].split()[0]
+    assert [*map(float, corner.split(","))] == pytest.approx(town.region.bounds.coords[0][0][::-1], abs=1e-4)
