@@ -1,5 +1,4 @@
 FROM python:3.11-slim-bookworm AS build
-RUN apt-get update && apt-get install -y --no-install-recommends libatomic1
 COPY . /source
 RUN pip wheel --no-deps --wheel-dir /wheels /source
 

@@ -5,6 +5,8 @@ import shutil
 import socket
 from typing import Any
 
+from django.urls import reverse
+
 from dss.launcher.processes import allow_many_connections
 from dss.operations.logs import JsonFormatter
 from dss.paths import home_dir
@@ -30,3 +32,5 @@ def on_starting(server: Any) -> None:
     allow_many_connections()
     for handler in server.log.error_log.handlers:
         handler.setFormatter(JsonFormatter())
+    # Imports every view once, before the processes fork, and not in each one's first request.
+    reverse("jobs:healthz")

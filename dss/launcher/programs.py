@@ -15,9 +15,12 @@ QUEUES = ("urgent", "planning")
 CELERY = [sys.executable, "-m", "celery", "--quiet", "-A", "dss.celery"]
 
 
-def _verbose(env: Mapping[str, str]) -> dict[str, str]:
-    """Servers log more than commands do, whose lines would land on the operator's screen."""
-    return {"DSS_LOG_LEVEL": "info", **env}
+def _server_env(env: Mapping[str, str]) -> dict[str, str]:
+    defaults = {
+        "DSS_LOG_LEVEL": "info",  # commands log less, since their lines land on the operator's screen
+        "CELERY_SKIP_CHECKS": "1",  # Django's checks would import every view into every worker
+    }
+    return defaults | dict(env)
 
 
 def prepare_command(*, demo: bool) -> list[str]:
@@ -30,7 +33,7 @@ def web_server(
     processes = processes or int(env.get("WEB_CONCURRENCY") or min(max(os.cpu_count() or 2, 2), 8))
     command = [sys.executable, "-m", "gunicorn", "dss.wsgi", "--config=python:dss.launcher.gunicorn_config"]
     command += [f"--bind={host}:{port}", f"--workers={processes}"]
-    return Child("The web server", command, logs / "web.log", _verbose(env))
+    return Child("The web server", command, logs / "web.log", _server_env(env))
 
 
 def worker(queue: str, logs: Path, env: Mapping[str, str], *, name: str | None = None) -> Child:
@@ -42,14 +45,14 @@ def worker(queue: str, logs: Path, env: Mapping[str, str], *, name: str | None =
         command = ["nice", *command]  # a long solver must not slow the leaders' pages
     # SIGQUIT does not wait for a running job. PostgreSQL remembers the job, and it is queued again.
     return Child(
-        f"The {name} worker", command, logs / f"{name}.log", _verbose(env), stop_signal=signal.SIGQUIT
+        f"The {name} worker", command, logs / f"{name}.log", _server_env(env), stop_signal=signal.SIGQUIT
     )
 
 
 def scheduler(logs: Path, env: Mapping[str, str]) -> Child:
     # The schedule is in the code and its periods are short, so nothing needs to be kept on disk.
     command = [*CELERY, "beat", "--scheduler=celery.beat:Scheduler"]
-    return Child("The scheduler", command, logs / "scheduler.log", _verbose(env))
+    return Child("The scheduler", command, logs / "scheduler.log", _server_env(env))
 
 
 def web_answers(port: int, host: str = LOOPBACK) -> bool:
