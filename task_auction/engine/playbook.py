@@ -1,0 +1,49 @@
+"""The tasks that damage calls for. The seven kinds are the Tehran study's; every figure is assumed."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Norm:
+    """For one heavily damaged building."""
+
+    priority: int  # 1 to 10
+    minutes: int
+    crew: int
+
+
+NORMS = {
+    "first_assessment": Norm(6, 15, 1),
+    "utilities": Norm(7, 15, 1),
+    "search": Norm(8, 40, 2),
+    "debris": Norm(8, 120, 4),
+    "first_aid": Norm(8, 30, 2),
+    "building_assessment": Norm(4, 45, 1),
+    "marking": Norm(3, 10, 1),
+    "clear_road": Norm(7, 60, 3),
+    "other": Norm(4, 30, 1),
+}
+SKILLS = tuple(NORMS)[:7]
+SKILL_NEEDED = {skill: skill for skill in SKILLS} | {"clear_road": "debris", "other": ""}
+HIGHEST_PRIORITY = 10
+
+LIGHT, MODERATE, HEAVY = 1, 2, 3
+CALLED_FOR = {
+    LIGHT: ("building_assessment", "marking"),
+    MODERATE: ("first_assessment", "utilities", "first_aid", "building_assessment", "marking"),
+    HEAVY: SKILLS,
+}
+FOR_THE_TRAPPED = ("utilities", "debris", "first_aid")
+# At one site, a task waits for these.
+AFTER = {
+    "debris": ("utilities", "search"),
+    "building_assessment": ("first_assessment", "debris"),
+    "marking": ("building_assessment",),
+}
+PRIORITY_SHARE = {LIGHT: 0.4, MODERATE: 0.65, HEAVY: 1.0}
+DURATION_SHARE = {LIGHT: 0.5, MODERATE: 0.75, HEAVY: 1.0}
+
+
+def at_level(norm: Norm, level: int) -> Norm:
+    priority, minutes = norm.priority * PRIORITY_SHARE[level], norm.minutes * DURATION_SHARE[level]
+    return Norm(max(1, round(priority)), max(1, round(minutes)), norm.crew)
