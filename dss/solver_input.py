@@ -1,6 +1,7 @@
 """Reading a solver's JSON input into a pydantic model. It needs no Django, so engines may use it."""
 
-from typing import TypeVar
+from collections.abc import Sequence
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -18,3 +19,12 @@ def parse_input(model: type[Model], content: bytes) -> Model:
         path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])
         field, cause = path.removeprefix("."), fault["msg"].removeprefix("Value error, ")
         raise InputError(f"{field}: {cause}" if field else cause, field=field or None) from error
+
+
+def index_by_id(parts: Sequence[Any], field: str) -> dict[str, int]:
+    """Each part's place in its list, refusing an `id` that stands twice."""
+    found: dict[str, int] = {}
+    for index, part in enumerate(parts):
+        if found.setdefault(part.id, index) != index:
+            raise InputError(f"{field}[{index}].id: {part.id!r} is used twice", field=field)
+    return found

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from dss.errors import InputError
-from dss.solver_input import parse_input
+from dss.solver_input import index_by_id, parse_input
 from sar_allocation.engine.allocation import METHODS
 from sar_allocation.engine.period import teams_needed
 from sar_allocation.engine.survival import TIME_PEAKS, Floats, SurvivalModel
@@ -67,16 +67,8 @@ class Problem(Part):
     travel_minutes: dict[str, dict[str, Amount | None]]
 
 
-def _indices(parts: list[Base] | list[Zone], field: str) -> dict[str, int]:
-    found: dict[str, int] = {}
-    for index, part in enumerate(parts):
-        if found.setdefault(part.id, index) != index:
-            raise InputError(f"{field}[{index}].id: {part.id!r} is used twice", field=field)
-    return found
-
-
 def _travel_hours(problem: Problem) -> Floats:
-    bases, zones = _indices(problem.bases, "bases"), _indices(problem.zones, "zones")
+    bases, zones = index_by_id(problem.bases, "bases"), index_by_id(problem.zones, "zones")
     if len(bases) * len(zones) > MOST_PAIRS:
         raise InputError(f"zones: bases times zones may be at most {MOST_PAIRS:,}", field="zones")
     minutes = np.full((len(bases), len(zones)), np.inf)
@@ -84,8 +76,12 @@ def _travel_hours(problem: Problem) -> Floats:
         if base not in bases:
             raise InputError(f"travel_minutes: there is no base {base!r}", field="travel_minutes")
         if unknown := row.keys() - zones.keys():
-            raise InputError(f"travel_minutes.{base}: there is no zone {min(unknown)!r}", field="travel_minutes")
-        minutes[bases[base], [zones[zone] for zone in row]] = [np.inf if m is None else m for m in row.values()]
+            raise InputError(
+                f"travel_minutes.{base}: there is no zone {min(unknown)!r}", field="travel_minutes"
+            )
+        minutes[bases[base], [zones[zone] for zone in row]] = [
+            np.inf if m is None else m for m in row.values()
+        ]
     return minutes / 60
 
 

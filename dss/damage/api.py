@@ -109,12 +109,15 @@ class DamageSites(Guarded, viewsets.ReadOnlyModelViewSet[Site]):
 
 class RescueSerializer(serializers.ModelSerializer[Rescue]):
     zone = serializers.IntegerField(source="zone_id", min_value=0, max_value=2**62)
-    people = serializers.IntegerField(min_value=1, max_value=1_000_000)
+    people = serializers.IntegerField(min_value=0, max_value=1_000_000)
+    finished = serializers.BooleanField(
+        default=False, write_only=True, help_text="Nobody is left in the zone."
+    )
 
     class Meta:
         model = Rescue
-        fields = ["id", "zone", "site", "people", "by", "at"]
-        read_only_fields = ["site", "by"]
+        fields = ["id", "zone", "site", "people", "finished", "correction", "by", "at"]
+        read_only_fields = ["site", "correction", "by"]
 
 
 class Rescues(Guarded, mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Rescue]):
@@ -129,8 +132,8 @@ class Rescues(Guarded, mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[R
 
     def create(self, request: Request, incident_id: int) -> Response:
         values = validated(RescueSerializer, request)
-        zone = get_object_or_404(self.incident.zones, pk=values["zone_id"])
-        return Response(RescueSerializer(field.record_rescue(zone, self.actor, values["people"])).data, 201)
+        zone = get_object_or_404(self.incident.zones, pk=values.pop("zone_id"))
+        return Response(RescueSerializer(field.record_rescue(zone, self.actor, **values)).data, 201)
 
     def perform_destroy(self, instance: Rescue) -> None:
         field.withdraw_rescue(instance, self.actor)

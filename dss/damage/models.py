@@ -127,18 +127,24 @@ class Site(models.Model):
         return self.estimated_trapped if self.reported_trapped is None else self.reported_trapped
 
     @property
+    def rescued(self) -> int:
+        return sum(self.rescues.values_list("people", flat=True))
+
+    @property
     def is_reported(self) -> bool:
         return self.reported_level is not None or self.reported_trapped is not None
 
 
 class Observation(models.Model):
-    """Ties a field report to the site that it is about."""
+    """What a field report, or a responder's finished task, says about a site."""
 
-    report = models.OneToOneField(Report, models.CASCADE, related_name="observation")
+    report = models.OneToOneField(Report, models.CASCADE, null=True, related_name="observation")
     site = models.ForeignKey(Site, models.CASCADE, related_name="observations")
+    level = models.SmallIntegerField(choices=Level, null=True)
+    trapped = models.PositiveIntegerField(null=True, help_text="Those already brought out included.")
 
     def __str__(self) -> str:
-        return str(self.report)
+        return str(self.site)
 
 
 class Rescue(models.Model):
@@ -147,6 +153,10 @@ class Rescue(models.Model):
     zone = models.ForeignKey(Zone, models.CASCADE, related_name="rescues")
     site = models.ForeignKey(Site, models.CASCADE, null=True, related_name="rescues")
     people = models.PositiveIntegerField(_("people brought out"))
+    correction = models.IntegerField(
+        default=0,
+        help_text="People found beyond the estimate; below 0, those that a full search did not find.",
+    )
     by = models.CharField(max_length=300)
     at = models.DateTimeField(auto_now_add=True)
 

@@ -1,7 +1,9 @@
 from django.urls import path
 
 from dss.api.base import routes
-from dss.damage import api
+from dss.damage import api, views
+
+urlpatterns = [path("r/<slug:slug>/earthquake-drill/", views.start_drill, name="start_drill")]
 
 api_urlpatterns = [
     path("incidents/<int:incident_id>/damage/", api.Damage.as_view()),

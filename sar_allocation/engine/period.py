@@ -96,13 +96,17 @@ class _Planner:
         self.free[index] = replace(force, teams=force.teams - teams)
         moved = Force(force.base, teams, zone, force.place, float(self._arrivals_h(force)[zone]))
         is_moving = force.place != zone
-        self.postings.append(Posting(moved if is_moving else replace(force, teams=teams), is_moving, lives, is_pinned))
+        self.postings.append(
+            Posting(moved if is_moving else replace(force, teams=teams), is_moving, lives, is_pinned)
+        )
 
     def _fix(self, index: int, zone: int, teams: int, is_pinned: bool = False) -> None:
         start_h = self._arrivals_h(self.free[index])[zone]
         people = min(int(self.waiting[zone]), 2 * teams)
         self.waiting[zone] -= people
-        lives = people // 2 * self.situation.lives(zone, start_h, 2) + people % 2 * self.situation.lives(zone, start_h, 1)
+        lives = people // 2 * self.situation.lives(zone, start_h, 2) + people % 2 * self.situation.lives(
+            zone, start_h, 1
+        )
         self._post(index, zone, teams, float(lives), is_pinned)
 
     def honour(self, pin: Pin) -> None:
@@ -131,9 +135,13 @@ class _Planner:
         posts = [(zone, people) for zone in np.flatnonzero(self.waiting).tolist() for people in (2, 1)]
         if not (posts and self.free):
             return
-        ceilings = np.array([self.waiting[zone] // 2 if people == 2 else self.waiting[zone] % 2 for zone, people in posts])
+        ceilings = np.array(
+            [self.waiting[zone] // 2 if people == 2 else self.waiting[zone] % 2 for zone, people in posts]
+        )
         arrivals_h = np.array([self._arrivals_h(force) for force in self.free])
-        value = np.column_stack([self.situation.lives(zone, arrivals_h[:, zone], people) for zone, people in posts])
+        value = np.column_stack(
+            [self.situation.lives(zone, arrivals_h[:, zone], people) for zone, people in posts]
+        )
         wait_h = arrivals_h[:, [zone for zone, _ in posts]] - self.situation.now_h
         sent = METHODS[method](value, wait_h, np.array([force.teams for force in self.free]), ceilings)
         for index, pair in np.argwhere(sent.reshape(len(sent), -1, 2).any(axis=2)).tolist():

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from task_auction.engine.bidding import Floats, Ints
+from task_auction.engine.bidding import Floats
 
 SECONDARY_SLOWDOWN = 1.5  # outside their main skill, work takes (and in `paper` costs) this much more
 PAPER_SPEED_MPS = 1.1
@@ -18,7 +18,6 @@ class Tasks:
     minutes: Floats  # of one repetition
     repetitions: Floats
     area_m2: Floats
-    crew: Ints
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ def paper_bids(tasks: Tasks, slowdown: Floats, distance_m: Floats) -> Bids:
 
 
 def best_bids(tasks: Tasks, slowdown: Floats, travel_s: Floats) -> Bids:
-    """Profit is priority-weighted work per hour: the cost is the share lost to travel and to a weaker skill."""
+    """Profit is priority-weighted work per hour: cost is the share lost to travel and a weaker skill."""
     work_s = tasks.minutes * tasks.repetitions * 60
     taken_s = work_s * slowdown + travel_s
     cost = tasks.priority - tasks.priority * work_s / taken_s

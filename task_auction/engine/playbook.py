@@ -1,6 +1,7 @@
 """The tasks that damage calls for. The seven kinds are the Tehran study's; every figure is assumed."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ NORMS = {
 SKILLS = tuple(NORMS)[:7]
 SKILL_NEEDED = {skill: skill for skill in SKILLS} | {"clear_road": "debris", "other": ""}
 HIGHEST_PRIORITY = 10
+LARGEST_CREW = 50
 
 LIGHT, MODERATE, HEAVY = 1, 2, 3
 CALLED_FOR = {
@@ -47,3 +49,14 @@ DURATION_SHARE = {LIGHT: 0.5, MODERATE: 0.75, HEAVY: 1.0}
 def at_level(norm: Norm, level: int) -> Norm:
     priority, minutes = norm.priority * PRIORITY_SHARE[level], norm.minutes * DURATION_SHARE[level]
     return Norm(max(1, round(priority)), max(1, round(minutes)), norm.crew)
+
+
+def tasks_for(level: int, trapped: int | None, norms: Mapping[str, Norm]) -> dict[str, Norm]:
+    """By kind. `trapped` is the field's count of people still inside, or None if nobody has looked."""
+    wanted = {kind: at_level(norms[kind], level) for kind in CALLED_FOR.get(level, ())}
+    if trapped is not None:
+        wanted.pop("search", None)
+        wanted.pop("debris", None)
+    if trapped:
+        wanted |= {kind: replace(norms[kind], priority=HIGHEST_PRIORITY) for kind in FOR_THE_TRAPPED}
+    return wanted

@@ -103,3 +103,12 @@ def test_the_drill_invents_damage_and_a_blocked_bridge_but_never_in_an_actual_in
     open_incident(river_town, SYSTEM, "actual")
     with pytest.raises(ConflictError, match="actual"):
         run_earthquake_drill(river_town, SYSTEM)
+
+
+@pytest.mark.parametrize(("people", "finished"), [(40, False), (1, True)])
+def test_people_reported_after_a_zone_was_emptied_count_in_full(river_town, people, finished):
+    incident = shake(river_town, 10)
+    record_rescue(incident.zones.get(), SYSTEM, people, finished=finished)
+    assert zone_damage(incident)[0].still_trapped == 0
+    file_report(incident, SYSTEM, "trapped", at(700, 0), people=3)
+    assert zone_damage(incident)[0].still_trapped == 3

@@ -3,12 +3,12 @@
 import numpy as np
 from django.contrib.gis.db.models.functions import GeometryDistance
 from django.db import transaction
-from django.db.models import Sum
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from dss.accounts.actors import Actor
 from dss.damage.models import Level, Observation, Rescue, Site, Zone
+from dss.damage.services.picture import damage_in
 from dss.damage.services.zones import zones_at
 from dss.errors import InputError
 from dss.field.models import Report
@@ -35,51 +35,66 @@ def _site_of(report: Report) -> Site:
     return incident.sites.create(key=f"report {report.pk}", zone=zone, place=report.place)
 
 
-def _take_latest_word(site: Site) -> None:
-    reports = Report.objects.filter(observation__site=site).exclude(state=Report.State.DISMISSED)
-    site.reported_level = site.reported_trapped = None
-    for report in reports.order_by("pk"):
-        if report.kind == Report.Kind.DAMAGE:
-            site.reported_level = LEVEL_OF_SEVERITY[report.severity]
-        elif report.people != 0:
-            site.reported_level = Level.HEAVY
-        # A report that gives no number means at least one person, and takes none away from an earlier count.
-        if report.kind == Report.Kind.TRAPPED or report.people:
-            freed = site.rescues.filter(at__lt=report.created_at).aggregate(n=Sum("people"))["n"] or 0
-            at_least_one = max(site.reported_trapped or 0, freed + 1)
-            site.reported_trapped = at_least_one if report.people is None else freed + report.people
+def _take_latest_word(site: Site, actor: Actor) -> None:
+    standing = list(site.observations.exclude(report__state=Report.State.DISMISSED).order_by("-pk"))
+    site.reported_level = level = next((seen.level for seen in standing if seen.level is not None), None)
+    still_stands = level == Level.NONE or (level in (Level.LIGHT, Level.MODERATE) and site.buildings == 1)
+    counts = (seen.trapped for seen in standing if seen.trapped is not None)
+    site.reported_trapped = next(counts, 0 if still_stands else None)
     site.save(update_fields=["reported_level", "reported_trapped"])
+    message = gettext_noop("Updated the damage at %(name)s")
+    record(site.incident, actor, "damage.reported", message, name=str(site), site=site.pk)
+
+
+def _observe(report: Report) -> None:
+    site = _site_of(report)
+    seen, freed = Observation(report=report, site=site), site.rescued
+    if report.kind == Report.Kind.DAMAGE:
+        seen.level, seen.trapped = (
+            LEVEL_OF_SEVERITY[report.severity],
+            freed + report.people if report.people else None,
+        )
+    elif report.people is None:  # at least one, and no fewer than were counted before
+        seen.level, seen.trapped = Level.HEAVY, max(site.reported_trapped or 0, freed + 1)
+    else:
+        seen.level, seen.trapped = Level.HEAVY if report.people else None, freed + report.people
+    seen.save()
 
 
 def follow_report(event: Event) -> None:
     """A report counts from the moment it is filed until it is dismissed."""
     if event.data["report_kind"] not in (Report.Kind.TRAPPED, Report.Kind.DAMAGE):
         return
-    report = Report.objects.get(pk=event.data["report"])
-    observation, _is_new = Observation.objects.get_or_create(
-        report=report, defaults={"site": lambda: _site_of(report)}
-    )
-    site = observation.site
-    _take_latest_word(site)
-    message = gettext_noop("Updated the damage at %(name)s")
-    record(
-        report.incident,
-        event.actor,
-        "damage.reported",
-        message,
-        name=str(site),
-        site=site.pk,
-        report=report.pk,
-    )
+    if event.kind == "report.filed":
+        _observe(Report.objects.get(pk=event.data["report"]))
+    if site := Site.objects.filter(observations__report=event.data["report"]).first():
+        _take_latest_word(site, event.actor)
 
 
 @transaction.atomic
-def record_rescue(zone: Zone, actor: Actor, people: int, site: Site | None = None) -> Rescue:
+def record_finding(site: Site, actor: Actor, level: int | None = None, trapped: int | None = None) -> None:
+    """What someone sent to a site found there. `trapped` counts those not yet brought out."""
+    lock_open(site.incident)
+    site.observations.create(level=level, trapped=None if trapped is None else site.rescued + trapped)
+    _take_latest_word(site, actor)
+
+
+@transaction.atomic
+def record_rescue(
+    zone: Zone, actor: Actor, people: int, site: Site | None = None, finished: bool = False
+) -> Rescue:
+    """`finished` says that nobody is left in the zone. Either way, people reported later count in full."""
     lock_open(zone.incident)
-    if people < 1:
+    if not (people or finished):
         raise InputError(_("Count at least one person."), field="people")
-    rescue = zone.rescues.create(site=site, people=people, by=actor.name)
-    message = gettext_noop("Brought out in %(name)s: %(people)s")
+    beyond_estimate = people - damage_in(zone).still_trapped
+    correction = beyond_estimate if finished else max(beyond_estimate, 0)
+    rescue = zone.rescues.create(site=site, people=people, correction=correction, by=actor.name)
+    message = (
+        gettext_noop("Brought out in %(name)s: %(people)s. Nobody is left there")
+        if finished
+        else gettext_noop("Brought out in %(name)s: %(people)s")
+    )
     record(zone.incident, actor, "damage.rescued", message, name=zone.name, zone=zone.pk, people=people)
     return rescue
 

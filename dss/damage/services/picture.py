@@ -41,11 +41,12 @@ class ZoneDamage(Tally):
     zone: Zone = field(kw_only=True)
     peak_mmi: float | None = None
     rescued: int = 0
+    correction: int = 0  # what digging has shown the estimate to be out by
     by_structure: dict[str, Tally] = field(default_factory=dict)  # "" is the usual mix
 
     @property
     def still_trapped(self) -> int:
-        return max(0, round(self.trapped) - self.rescued)
+        return max(0, round(self.trapped) + self.correction - self.rescued)
 
 
 def shaking_of(incident: Incident | None) -> Shaking | None:
@@ -71,7 +72,7 @@ def _buildings_with(level: Level) -> Sum:
     return Sum(
         Case(
             When(Q(reported_level=level) & (Q(buildings=1) | Q(**{f"{name}__lt": 1})), then=1.0),
-            When(reported_level__isnull=False, buildings=1, then=0.0),
+            When(Q(reported_level__isnull=False, buildings=1) | Q(reported_level=Level.NONE), then=0.0),
             default=F(name),
         )
     )
@@ -98,9 +99,14 @@ def zone_damage(incident: Incident) -> list[ZoneDamage]:
             damage.add(tally)
             damage.by_structure[row["structure"]] = tally
             damage.peak_mmi = max(filter(None, [damage.peak_mmi, row["peak"]]), default=None)
-    for zone, people in Rescue.objects.filter(zone__in=zones).values_list("zone", "people"):
-        zones[zone].rescued += people
+    for rescue in Rescue.objects.filter(zone__in=zones):
+        zones[rescue.zone_id].rescued += rescue.people
+        zones[rescue.zone_id].correction += rescue.correction
     return sorted(zones.values(), key=lambda damage: (-damage.still_trapped, -damage.heavy))
+
+
+def damage_in(zone: Zone) -> ZoneDamage:
+    return next(damage for damage in zone_damage(zone.incident) if damage.zone == zone)
 
 
 def total(zones: list[ZoneDamage]) -> dict[str, Any]:

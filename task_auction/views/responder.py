@@ -1,0 +1,60 @@
+"""The responder's phone page."""
+
+from typing import Any
+
+from django.contrib.gis.geos import LineString
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.gzip import gzip_page
+
+from dss.accounts.access import Access
+from dss.accounts.guards import LinkRequest, link_page
+from dss.field.sketch import route_sketch
+from dss.incidents.models import Incident
+from routing.closures import closures_in_force
+from task_auction.forms import FOUND_LEVELS, QUESTIONS
+from task_auction.models import Assignment, Kind, Worker
+from task_auction.services import board
+from task_auction.services.workers import whereabouts, workers_of
+
+NEWEST_REPORTS = 3
+THERE_ALREADY_DEGREES = 0.0002
+
+
+def _present_state(incident: Incident, worker: Worker) -> dict[str, Any]:
+    assignment = board.live(incident).filter(worker=worker).select_related("task__site").first()
+    route = assignment.route if assignment else None
+    has_way = route is not None and route.length > THERE_ALREADY_DEGREES
+    # With no way to draw, a stub gives a map of the neighbourhood, on which places can still be tapped.
+    spot = assignment.task.place if assignment else whereabouts(incident, [worker])[0]
+    line = route if route and has_way else LineString(spot.coords, (spot.x, spot.y + 1e-6), srid=spot.srid)
+    blocked = [closure.marker for closure in closures_in_force(incident).select_related("street")]
+    state = {
+        "assignment": assignment,
+        "has_way": has_way,
+        "sketch": route_sketch(
+            incident.region, line, assignment.street_ids if assignment and has_way else [], blocked
+        ),
+        "is_absent": incident.absences.filter(worker=worker).exists(),
+        "done": incident.assignments.filter(worker=worker, state=Assignment.State.DONE).count(),
+        "kinds": Kind.choices,
+    }
+    if assignment is None:
+        return state
+    task = assignment.task
+    return state | {
+        "task": task,
+        "mates": board.live(incident).filter(task=task).exclude(worker=worker).select_related("worker"),
+        "reports": board.reports_about(task).exclude(note="").exclude(pk=task.report_id)[:NEWEST_REPORTS],
+        "trapped": max(0, (task.site.reported_trapped or 0) - task.site.rescued) if task.site else 0,
+        "question": QUESTIONS.get(task.asks_for),
+        "levels": FOUND_LEVELS,
+    }
+
+
+@link_page(Access.RESPONDER)
+@gzip_page
+def responder_page(request: LinkRequest) -> HttpResponse:
+    worker = get_object_or_404(workers_of(request.region), handset__link=request.link)
+    context = {"worker": worker, **(_present_state(request.incident, worker) if request.incident else {})}
+    return render(request, "task_auction/responder.html", context)
