@@ -18,10 +18,10 @@ from routing.engine.graph import StreetGraph
 from routing.engine.travel import Travel
 from task_auction.engine import costs, playbook
 from task_auction.engine.bidding import IDLE, Floats, Ints
-from task_auction.engine.crews import assign, warm_up
+from task_auction.engine.crews import LIVE_SECONDS, assign, warm_up
 
 SHIFT_S, ROUND_S, WALKING_MPS = 8 * 3600, 300, 1.1
-SHIFT_WORKERS, SHIFT_SITES, SHIFTS, TEAM = 144, 600, 3, 8
+SHIFT_WORKERS, SHIFT_SITES, SHIFTS, TEAM = 144, 600, 2, 8
 
 
 @dataclass(frozen=True)
@@ -88,6 +88,7 @@ def _speed(travel: Travel, homes: Floats, workers: int, tasks: int, target_s: fl
         optimum = np.maximum(profit, 0)[linear_sum_assignment(np.maximum(profit, 0), maximize=True)].sum()
     return [
         Row(f"{size}, with crews: seconds for costs and auction", whole.wall_s, "", target_s),
+        Row(f"{size}, with crews: the same in processor time", whole.cpu_s),
         Row(f"{size}: seconds for the street times before that", streets.wall_s),
         Row(f"{size}, with crews: % of the proven bound", 100 * award.profit / award.bound, "", "99"),
         Row(f"{size}, one person each: seconds", single.wall_s, f"{scipy.wall_s:.3g} (scipy)", target_s),
@@ -101,13 +102,13 @@ Rule = Callable[[Case, Ints, Floats, Ints, Floats], Ints]
 
 def _best(case: Case, places: Ints, slowdown: Floats, ready: Ints, travel_s: Floats) -> Ints:
     tasks = case.some(ready, costs.inherited_priority(case.tasks.priority, case.waits))
-    return assign(costs.best_bids(tasks, slowdown, travel_s).profit, case.crew[ready]).task_of
+    return assign(costs.best_bids(tasks, slowdown, travel_s).profit, case.crew[ready], LIVE_SECONDS).task_of
 
 
 def _paper(case: Case, places: Ints, slowdown: Floats, ready: Ints, travel_s: Floats) -> Ints:
     distance_m = costs.straight_m(case.places[places], case.places[case.site[ready]])
     bids = costs.paper_bids(case.some(ready, case.tasks.priority), slowdown, distance_m)
-    return assign(bids.profit, case.crew[ready]).task_of
+    return assign(bids.profit, case.crew[ready], LIVE_SECONDS).task_of
 
 
 def _nearest(case: Case, places: Ints, slowdown: Floats, ready: Ints, travel_s: Floats) -> Ints:

@@ -18,7 +18,9 @@ def load_bases(region: Region) -> None:
         if host := Facility.objects.filter(region=region, kind=kind).order_by("ref").first():
             bases[kind.value] = (f"Pos SAR {host.name}", host.geometry, share, 0)
     roads = Street.objects.filter(region=region, drivable=True, oneway=False).order_by("ref")
-    way_in = Point(max(road.geometry.coords[0] for road in roads), srid=region.bounds.srid)
+    way_in = Point(
+        max(road.geometry.coords[end] for road in roads for end in (0, -1)), srid=region.bounds.srid
+    )
     bases["province"] = ("SAR Provinsi (fictional)", way_in, PROVINCE_SHARE, PROVINCE_MINUTES)
     for ref, (name, place, share, minutes) in bases.items():
         values = {"name": name, "geometry": place, "teams": round(teams * share), "outside_minutes": minutes}

@@ -5,6 +5,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from dss.accounts.models import PersonalLink
 from dss.damage.models import Site
@@ -17,7 +18,7 @@ LONGEST_MINUTES = 24 * 60
 
 
 class Kind(models.TextChoices):
-    SEARCH = "search", _("Search")
+    SEARCH = "search", pgettext_lazy("task", "Search")
     FIRST_ASSESSMENT = "first_assessment", _("First assessment")
     DEBRIS = "debris", _("Debris removal")
     BUILDING_ASSESSMENT = "building_assessment", _("Building assessment")
@@ -120,7 +121,7 @@ class Absence(models.Model):
 
 class Task(Figures):
     class State(models.TextChoices):
-        OPEN = "open", _("open")
+        OPEN = "open", pgettext_lazy("task", "open")
         ASSIGNED = "assigned", _("assigned")
         STARTED = "started", _("under way")
         DONE = "done", _("done")

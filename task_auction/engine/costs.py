@@ -37,7 +37,7 @@ def slowdowns(workers: Sequence[tuple[str, Iterable[str]]], needed: Sequence[str
     for main, others in workers:
         known = dict.fromkeys(others, SECONDARY_SLOWDOWN) | {main: 1, "": 1}
         rows.append([known.get(skill, np.inf) for skill in skills.tolist()])
-    return np.array(rows, dtype=float).reshape(len(workers), len(skills))[:, skill_of_task]
+    return np.array(rows, dtype=float).reshape(len(workers), len(skills)).take(skill_of_task, axis=1)
 
 
 def straight_m(origins: Floats, destinations: Floats) -> Floats:
@@ -56,9 +56,13 @@ def paper_bids(tasks: Tasks, slowdown: Floats, distance_m: Floats) -> Bids:
 def best_bids(tasks: Tasks, slowdown: Floats, travel_s: Floats) -> Bids:
     """Profit is priority-weighted work per hour: cost is the share lost to travel and a weaker skill."""
     work_s = tasks.minutes * tasks.repetitions * 60
-    taken_s = work_s * slowdown + travel_s
-    cost = tasks.priority - tasks.priority * work_s / taken_s
-    cost[np.isinf(taken_s)] = np.inf
+    # Worked in place: a large city has ten million pairs.
+    taken_s = np.multiply(work_s, slowdown, order="C")
+    taken_s += travel_s
+    is_impossible = np.isinf(taken_s)
+    cost = np.divide(-tasks.priority * work_s, taken_s, out=taken_s)
+    cost += tasks.priority
+    np.putmask(cost, is_impossible, np.inf)
     return Bids(tasks.priority, cost)
 
 

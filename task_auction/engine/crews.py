@@ -19,6 +19,7 @@ SMALL_PAIRS = 600  # up to here the gap is closed altogether
 ROUNDS, STEPS_A_ROUND, SPARE_CANDIDATES = 40, 15, 12
 ROUNDS_BETWEEN_SALES = 10
 DEFAULT_SECONDS = 10.0
+LIVE_SECONDS = 2.0  # while people wait for their tasks
 
 
 @dataclass(frozen=True)

@@ -19,15 +19,13 @@ from routing.closures import closed_streets
 from routing.network import travel_seconds
 from task_auction.engine import costs
 from task_auction.engine.bidding import IDLE, Floats
-from task_auction.engine.crews import assign
+from task_auction.engine.crews import LIVE_SECONDS, assign
 from task_auction.engine.playbook import SKILL_NEEDED
 from task_auction.engine.steadiness import runner_up, steadied
 from task_auction.models import Assignment, Shift, Task, Worker
 from task_auction.services import board
 from task_auction.services.telling import mode_of, route_everyone, tell_everyone
 from task_auction.services.workers import whereabouts, workers_of
-
-SEARCH_S = 2.0  # the incident is locked meanwhile
 
 
 def _travel_s(
@@ -107,7 +105,7 @@ def _winners(
         ],
         np.flatnonzero([taken[task.pk] for task in tasks]),
     )
-    task_of = assign(profit, np.array([task.crew - taken[task.pk] for task in tasks]), SEARCH_S).task_of
+    task_of = assign(profit, np.array([task.crew - taken[task.pk] for task in tasks]), LIVE_SECONDS).task_of
     winners, plain_profit = [], bids.profit
     for worker in np.flatnonzero(task_of != IDLE).tolist():
         task = int(task_of[worker])

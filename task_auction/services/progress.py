@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from broadcast.services.personal import acknowledge
 from dss.accounts.actors import Actor
 from dss.accounts.links import refresh_pages
 from dss.accounts.models import PersonalLink
@@ -49,6 +50,9 @@ def accept(assignment: Assignment, actor: Actor) -> None:
     if assignment.state == State.OFFERED:
         assignment.state, assignment.accepted_at = State.ACCEPTED, timezone.now()
         assignment.save()
+        told = assignment.incident.personal_messages.filter(key="task", version=str(assignment.pk))
+        for message in told.filter(is_current=True):
+            acknowledge(message)
         _log(assignment, actor, "task.accepted", gettext_noop("%(worker)s accepted %(name)s"))
 
 

@@ -7,6 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.gzip import gzip_page
 
+from broadcast.templatetags.alerts import read_phone_news
 from dss.accounts.access import Access
 from dss.accounts.guards import LinkRequest, link_page
 from dss.field.sketch import route_sketch
@@ -57,4 +58,6 @@ def _present_state(incident: Incident, worker: Worker) -> dict[str, Any]:
 def responder_page(request: LinkRequest) -> HttpResponse:
     worker = get_object_or_404(workers_of(request.region), handset__link=request.link)
     context = {"worker": worker, **(_present_state(request.incident, worker) if request.incident else {})}
+    # Accept answers a task's message, so the alert's strip asks for no answer of its own.
+    context["phone_news"] = read_phone_news(request) | {"unanswered": ()}
     return render(request, "task_auction/responder.html", context)
