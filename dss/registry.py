@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from django.apps import AppConfig, apps
 
 if TYPE_CHECKING:
+    from django.contrib.gis.geos import LineString
     from django_stubs_ext import StrOrPromise
 
     from dss.accounts.actors import Actor
@@ -107,6 +108,10 @@ class HighgroundApp(AppConfig):
     def group_orders(self, incident: Incident, group_ids: Collection[int]) -> Mapping[int, tuple[str, str]]:
         """By group: a sentence that tells its leader where to go, and a text that changes with the route."""
         return {}
+
+    def walking_routes(self, incident: Incident) -> Iterable[tuple[int, LineString | None]]:
+        """Groups' ids and the lines they are told to walk; None for a group that stays."""
+        return ()
 
     def overview_cards(self, region: Region, incident: Incident | None) -> Iterable[Card]:
         return ()

@@ -33,7 +33,10 @@ def add_demo_leaders(region: Region, seed: int) -> None:
 
 def _replace(model: Any, region: Region, rows: Iterator[dict[str, Any]]) -> list[Any]:
     values = list(rows)
-    records = [model(region=region, ref=f"{number:04}", **row) for number, row in enumerate(values, 1)]
+    prefix = model.__name__[0]
+    records = [
+        model(region=region, ref=f"{prefix}{number:04}", **row) for number, row in enumerate(values, 1)
+    ]
     model.objects.filter(region=region).update(retired=True)
     return model.with_retired.bulk_create(
         records, update_conflicts=True, unique_fields=["region", "ref"], update_fields=[*values[0], "retired"]

@@ -11,8 +11,8 @@ from leaders.models import Affinity, Candidate, Leader, Venue, Visit
 from leaders.services.selecting import current_rows, mark_outdated
 
 _PAIR = (
-    Column("candidate", ("candidate id", "person", "leader", "calon", "tokoh")),
-    Column("venue", ("venue id", "place", "tempat", "lokasi")),
+    Column("candidate", ("candidate id", "person", "leader", "calon", "tokoh"), example="C0001"),
+    Column("venue", ("venue id", "place", "tempat", "lokasi"), example="V0001"),
 )
 
 
@@ -51,6 +51,7 @@ CANDIDATES = TableSpec(
         Column("trust", ("kepercayaan",)),
     ),
     after_change=_candidates_changed,
+    personal=True,
 )
 AFFINITIES = TableSpec(
     "affinities",
@@ -58,6 +59,7 @@ AFFINITIES = TableSpec(
     Affinity,
     (*_PAIR, Column("affinity", ("probability", "afinitas", "peluang"), example="0.4")),
     after_change=_affinities_changed,
+    personal=True,
 )
 VISITS = TableSpec(
     "visits",
@@ -69,5 +71,6 @@ VISITS = TableSpec(
         Column("visits", ("times", "kunjungan", "jumlah kunjungan"), example="1"),
     ),
     after_change=mark_outdated,
+    personal=True,
 )
 TABLES = (VENUES, CANDIDATES, AFFINITIES, VISITS)

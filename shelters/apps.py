@@ -9,6 +9,8 @@ from dss.data.hooks import TSUNAMI, Export, Finding, Need, Printout
 from dss.registry import HighgroundApp, Panel
 
 if TYPE_CHECKING:
+    from django.contrib.gis.geos import LineString
+
     from dss.dashboard.cards import Card
     from dss.dashboard.layers import MapLayer
     from dss.field.models import Report
@@ -38,6 +40,12 @@ class SheltersConfig(HighgroundApp):
         from shelters.reactions import REACTIONS
 
         return REACTIONS
+
+    def walking_routes(self, incident: Incident) -> Iterable[tuple[int, LineString | None]]:
+        from shelters.services.summary import current_plan
+
+        plan = current_plan(incident)
+        return plan.parties.order_by("people").values_list("group", "geometry") if plan else ()
 
     def report_subject(self, report: Report) -> RegionRecord | None:
         from shelters.reactions import reported_shelter

@@ -26,6 +26,7 @@ PUBLIC = {
     *("/p/<slug:slug>/", "/p/<slug:slug>/pulse/", "/go/with/<slug:token>/", "/go/with/<slug:token>/pulse/"),
     *("/p/<slug:slug>/cap.atom", "/p/<slug:slug>/cap/<uuid:identifier>.xml"),
     *("/api/v1/regions/<slug:slug>/alert/", "/api/v1/regions/<slug:slug>/advice/"),
+    "/go/read/<slug:slug>/message/",
 }
 WRITABLE_BY_ANY_ROLE = {
     *("/", "/account/", "/account/tokens/<int:token_id>/revoke/"),

@@ -102,6 +102,7 @@ def _viewset(spec: TableSpec) -> type:
     body = {
         "__doc__": f"The region's {spec.key}. `ref` is a row's id; deleting keeps it for past incidents.",
         "spec": spec,
+        "read_access": Access.MANAGE if spec.personal else Access.VIEW,
         "queryset": spec.model.objects.none(),
         "serializer_class": _serializer(spec),
         "pagination_class": FeaturePages if spec.geometry_field else Pages,

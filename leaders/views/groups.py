@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.core.paginator import Paginator
-from django.db.models import Q, Sum
+from django.db.models import Exists, OuterRef, Q, Sum
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -32,7 +32,7 @@ def groups(request: RegionRequest) -> HttpResponse:
     if request.actor.may_manage:
         matching |= Q(leader__name__icontains=search)
     rows = everyone.filter(matching).select_related("leader__link")
-    rows = rows.order_by(~Q(pk__in=unled), "-people", "pk")
+    rows = rows.order_by(Exists(unled.filter(pk=OuterRef("pk"))).desc(), "-people", "pk")
     context = {
         "search": search,
         "page": Paginator(rows, PAGE_ROWS).get_page(request.GET.get("page")),

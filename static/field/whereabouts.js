@@ -70,7 +70,7 @@ let isWatching = false;
 
 /** Asks for the position only once there is a reason to: an open incident, or a route to follow. */
 export function watchPosition() {
-  if (isWatching || !document.querySelector("#page[data-positions-url], .next-turn")) return;
+  if (isWatching || !document.querySelector("#page[data-positions-url], #page[data-locate], .next-turn")) return;
   isWatching = true;
   navigator.geolocation?.watchPosition(
     ({ coords }) => {

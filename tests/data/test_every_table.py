@@ -11,7 +11,7 @@ from dss.regions.loading.actions import Choices, load_table
 from dss.regions.loading.rows import Source
 from dss.regions.tables import table_specs
 from tests.support.files import write
-from tests.support.people import make_user, pages_as
+from tests.support.people import make_user, manager_of, pages_as
 
 
 @pytest.mark.parametrize("suffix", exports.TABLE_FORMATS)
@@ -32,8 +32,9 @@ def test_every_exported_table_loads_again_unchanged(demo, tmp_path, suffix):
 
 
 def test_every_template_loads_as_it_is(demo, tmp_path):
+    manager = manager_of(demo)
     for key, spec in table_specs().items():
-        path = write(tmp_path / "t.xlsx", exports.template_download(demo, SYSTEM, key, "xlsx").content)
+        path = write(tmp_path / "t.xlsx", exports.template_download(demo, manager, key, "xlsx").content)
         report = load_table(demo, SYSTEM, spec, Source(path), Choices(keep_others=True, trial=True))[0]
         assert (key, report.tables[key].stored) == (key, 1)
 

@@ -133,3 +133,4 @@ def test_a_viewer_sees_coverage_but_no_link_or_card(town):
     assert "2 leaders cover 3 of 4 venues" in viewer.get("/r/river/leaders/").text
     assert leader.link.token not in viewer.get(f"/r/river/leaders/groups/{leader.group_id}/").text
     assert viewer.get("/r/river/leaders/cards/").status_code == 403
+    assert viewer.get("/api/v1/regions/river/tables/candidates/").status_code == 403
