@@ -17,6 +17,7 @@ from shelters.models import Party, Plan, Shelter
 HEIGHT = 860  # leaves room for the table on one A4 page
 MARGIN = 1.15
 MOST_STREET_NAMES = 30
+MOST_START_LABELS = 150
 LETTER_UNITS = 7.5
 
 
@@ -78,6 +79,7 @@ def _sheet(plan: Plan, district: District | None, parties: list[Party]) -> dict[
     water = [frame.drawn(terrain.geometry) for terrain in Terrain.objects.filter(kind__in=kinds, **nearby)]
     routes = [frame.drawn(line) for _party, line in walks]
     scale_m = next((m for m in (5000, 2000, 1000, 500, 200, 100) if m / frame.metres_per_unit < SIDE / 4), 50)
+    destinations = _destinations(frame, parties)
     sheet = {
         "district": district,
         "height": HEIGHT,
@@ -92,7 +94,8 @@ def _sheet(plan: Plan, district: District | None, parties: list[Party]) -> dict[
         "starts": sorted({frame.spot(party.group.geometry) for party, _line in walks if party.in_time}),
         "late": sorted({frame.spot(party.group.geometry) for party in parties if not party.in_time}),
         "dry_ends": sorted({frame.spot(Point(line[-1])) for party, line in walks if not party.shelter}),
-        "destinations": _destinations(frame, parties),
+        "destinations": destinations,
+        "start_labels": _start_labels(frame, parties, destinations),
         "scale_m": scale_m,
         "scale_units": round(scale_m / frame.metres_per_unit),
     }
@@ -134,6 +137,20 @@ def _destinations(frame: Frame, parties: list[Party]) -> list[Destination]:
         )
         for number, ((kind, shelter), group) in enumerate(ordered, start=1)
     ]
+
+
+def _start_labels(frame: Frame, parties: list[Party], destinations: list[Destination]) -> dict[str, str]:
+    """Where to go from each start, since routes to different places share streets. Too many would not fit."""
+    marks = {
+        goal.shelter: str(goal.number or "▲") for goal in destinations if goal.kind in ("shelter", "dry")
+    }
+    goals = defaultdict(set)
+    for party in parties:
+        if party.geometry and not party.stays:
+            goals[frame.spot(party.group.geometry)].add(marks[party.shelter])
+    if len(marks) < 2 or len(goals) > MOST_START_LABELS:
+        return {}
+    return {spot: ",".join(sorted(found)) for spot, found in goals.items()}
 
 
 def _street_names(streets: list[tuple[str, Any]], routes: list[Any]) -> list[tuple[str, str]]:

@@ -26,9 +26,12 @@ class DataConfig(HighgroundApp):
         return LAYERS
 
     def exports(self) -> Iterable[Export]:
-        from dss.data.reports import log_records
+        from dss.data.reports import flood_records, log_records
 
-        return [Export("log", _("Event log"), log_records)]
+        return [
+            Export("log", _("Event log"), log_records),
+            Export("flood-zone", _("Flood zone"), flood_records),
+        ]
 
     def printouts(self) -> Iterable[Printout]:
         return [

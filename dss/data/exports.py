@@ -58,7 +58,9 @@ def template(region: Region, spec: TableSpec) -> Table:
     row: dict[str, Any] = {"id": "1", "name": _("Example: replace this row")}
     for column in spec.own_columns:
         field = spec.model_field(column.field)
-        row[column.field] = column.example or (_any_value(field) if spec.is_required(column) else None)
+        row[column.field] = column.example or (
+            _any_value(region, field) if spec.is_required(column) else None
+        )
     if spec.geometry_field:
         lon, lat = (round(degrees, 4) for degrees in region.bounds.centroid.coords)
         corners = [(lon, lat), (lon + EXAMPLE_DEGREES, lat), (lon, lat + EXAMPLE_DEGREES)]
@@ -73,8 +75,15 @@ def template(region: Region, spec: TableSpec) -> Table:
     return Table.of_records(spec.key, [row])
 
 
-def _any_value(field: Any) -> Any:
-    return field.flatchoices[0][0] if field.choices else None if field.is_relation else 1
+def _any_value(region: Region, field: Any) -> Any:
+    if field.is_relation:
+        return (
+            field.related_model.objects.filter(region=region)
+            .order_by("pk")
+            .values_list("ref", flat=True)
+            .last()
+        )
+    return field.flatchoices[0][0] if field.choices else 1
 
 
 def table_download(region: Region, actor: Actor, key: str, suffix: str) -> HttpResponse:

@@ -81,7 +81,7 @@ def _far_from_streets(region: Region, main: Any) -> Iterator[Finding]:
         if spec.geometry_field and spec.geometry_field.geom_type == "POINT" and not spec.off_street:
             points, refs = shapes_in_metres(spec.model.objects.filter(region=region), region.srid, "ref")
             if far := tuple(refs[index][0] for index in np.flatnonzero(_is_far(points, main))):
-                text = _("%(table)s more than %(metres)d m from any connected street: %(count)d.")
+                text = _("%(table)s: %(count)d more than %(metres)d m from any connected street.")
                 yield Finding(
                     text % {"table": spec.label, "metres": FAR_FROM_STREET_M, "count": len(far)}, key, far
                 )

@@ -28,6 +28,17 @@ def log_records(incident: Incident) -> Iterator[dict[str, Any]]:
     return (_event(incident, event) for event in incident.events.order_by("id").iterator())
 
 
+def flood_records(incident: Incident) -> Iterator[dict[str, Any]]:
+    if hazard := incident.hazard:
+        for area in ("zone", "coverage"):
+            yield {
+                "name": hazard.name,
+                "area": area,
+                "arrival_s": hazard.arrival_s,
+                "geometry": getattr(hazard, area),
+            }
+
+
 def _state_of_things(incident: Incident) -> dict[str, Any]:
     region = incident.region
     cards = [card for config in highground_apps() for card in config.overview_cards(region, incident)]

@@ -14,6 +14,10 @@ from dss.files import limits
 from dss.files.sheet import choose_layer
 
 SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
+FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]{1,9})(\d{1,12})[^<>]*[^/]>""")
+ROW_OF_UNPLACED_CELLS = re.compile(
+    rb"""<(?:\w+:)?row\s[^<>]*?\br=["'](\d{1,12})[^<>]*>\s*<(?:\w+:)?c\b(?![^<>]*\br=)"""
+)
 
 
 def is_zip(content: bytes) -> bool:
@@ -80,19 +84,19 @@ class Archive:
 
     def check_sheet_extents(self) -> None:
         """A workbook is read as a full rectangle, so one stray cell far away could fill the memory."""
+        if "xl/workbook.xml" not in self.names:
+            raise InputError(_("This kind of workbook is not read. Save it as .xlsx or CSV."))
         for name in self.names:
-            if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-                rows = columns = 0
-                for cell in re.finditer(
-                    rb'<(?:\w+:)?c\s[^>]*?\br=["\']([A-Z]+)(\d{1,9})[^>]*[^/]>', self.read(name)
-                ):
-                    rows = max(rows, int(cell[2]))
-                    columns = max(columns, sum((c - 64) * 26**i for i, c in enumerate(cell[1][:4][::-1])))
-                if rows * columns > limits.MAX_SHEET_CELLS:
-                    raise InputError(
-                        _("A sheet spans more than the limit of %(limit)d cells. Delete stray cells.")
-                        % {"limit": limits.MAX_SHEET_CELLS}
-                    )
+            content, rows, columns = self.read(name), 0, 0
+            for match in FILLED_CELL.finditer(content):
+                rows = max(rows, int(match[2]))
+                columns = max(columns, sum((c - 64) * 26**i for i, c in enumerate(match[1].upper()[::-1])))
+            rows = max([rows, *map(int, ROW_OF_UNPLACED_CELLS.findall(content))])
+            if rows * columns > limits.MAX_SHEET_CELLS:
+                raise InputError(
+                    _("A sheet spans more than the limit of %(limit)d cells. Delete stray cells.")
+                    % {"limit": limits.MAX_SHEET_CELLS}
+                )
 
 
 def _suffix(name: str) -> str:

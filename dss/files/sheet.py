@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -109,6 +110,10 @@ def sheet_from_grid(rows: Sequence[NumberedRow], known: Collection[str]) -> Shee
         raise InputError(_("The file is empty."))
     start = max(range(min(len(grid), HEADER_SEARCH_ROWS)), key=lambda i: header_score(grid[i][1], known))
     header, body = grid[start][1], grid[start + 1 :]
+    for top in (start, start - 1):  # "Koordinat" may span "Lintang" and "Bujur" in a second row of headers
+        if 0 <= top < len(grid) - 1 and (merged := _merged_headers(grid[top][1], grid[top + 1][1], known)):
+            start, header, body = top, merged, grid[top + 2 :]
+            break
     limits.check_table(len(body), len(header))
     sheet = Sheet({}, [])
     if start:
@@ -122,6 +127,12 @@ def sheet_from_grid(rows: Sequence[NumberedRow], known: Collection[str]) -> Shee
             raise row_error(
                 number, _("It has more cells than there are headers. Put quotes around text with commas.")
             )
+    width = max(index for index, title in enumerate(header) if title is not None) + 1
+    if short := [number for number, cells in body if len(cells) < width]:
+        sheet.repaired.append(
+            _("Rows that end early, read as if their last cells were empty: %(rows)s.")
+            % {"rows": some(short)}
+        )
     sheet.row_numbers = [number for number, _cells in body]
     for index, title in enumerate(header):
         column = [cells[index] if index < len(cells) else None for _number, cells in body]
@@ -132,6 +143,14 @@ def sheet_from_grid(rows: Sequence[NumberedRow], known: Collection[str]) -> Shee
             name = f"{name} [{index + 1}]"
         sheet.columns[name] = column
     return sheet
+
+
+def _merged_headers(upper: list[Any], lower: list[Any], known: Collection[str]) -> list[Any] | None:
+    if None not in lower or any(re.search(r"\d", str(cell)) for cell in lower if cell is not None):
+        return None
+    merged = [below or above for above, below in zip_longest(upper, lower)]
+    merged_score, upper_score, lower_score = (header_score(row, known)[0] for row in (merged, upper, lower))
+    return merged if merged_score > max(upper_score, lower_score) and lower_score > 1 else None
 
 
 def _is_units_row(cells: list[Any]) -> bool:

@@ -44,7 +44,7 @@ class TableSpec:
     columns: tuple[Column, ...] = ()
     # A map layer whose rows nobody knows by id: broken shapes are skipped and reported, not refused.
     bulk: bool = False
-    personal: bool = False  # holds people's details, so the Data panel shows it only to managers
+    personal: bool = False  # holds people's details, so only managers may list or export it
     off_street: bool = False  # its points may rightly lie far from any street, as a mast or a buoy does
     # Checks one unsaved row, from a file or a form; raises InputError.
     validate: Callable[[Any], None] | None = None

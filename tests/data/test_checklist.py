@@ -38,7 +38,7 @@ def test_a_ground_level_shelter_in_the_water_is_the_first_finding(api, river_tow
 def test_a_shelter_far_from_any_street_is_found_and_listed(api, site, river_town):
     Shelter.objects.filter(ref="Mosque").update(geometry=at(1400, 0))
     found = findings(api, river_town)
-    text = "Shelters more than 300 m from any connected street: 1."
+    text = "Shelters: 1 more than 300 m from any connected street."
     assert found[text] == ["Mosque"]
     page = site.get(f"/r/river/data/tables/shelters/?finding={list(found).index(text)}")
     assert [record.ref for record, _cells in page.context["rows"]] == ["Mosque"]

@@ -11,7 +11,7 @@ from dss.regions.loading.actions import Choices, load_table
 from dss.regions.loading.rows import Source
 from dss.regions.tables import table_specs
 from tests.support.files import write
-from tests.support.people import make_user, manager_of, pages_as
+from tests.support.people import api_as, make_user, manager_of, pages_as
 
 
 @pytest.mark.parametrize("suffix", exports.TABLE_FORMATS)
@@ -35,7 +35,7 @@ def test_every_template_loads_as_it_is(demo, tmp_path):
     manager = manager_of(demo)
     for key, spec in table_specs().items():
         path = write(tmp_path / "t.xlsx", exports.template_download(demo, manager, key, "xlsx").content)
-        report = load_table(demo, SYSTEM, spec, Source(path), Choices(keep_others=True, trial=True))[0]
+        report = load_table(demo, SYSTEM, spec, Source(path), Choices(trial=True))[0]
         assert (key, report.tables[key].stored) == (key, 1)
 
 
@@ -58,8 +58,19 @@ def test_saving_any_rows_form_untouched_changes_nothing(demo):
 def test_every_result_and_printout_is_there_even_before_a_plan(demo):
     site = pages_as(make_user("manager", demo))
     site.post("/r/demo/incidents/drill/")
-    for key, export in exports.results(SYSTEM).items():
+    for key, export in exports.results(manager_of(demo)).items():
         for suffix in exports.formats_of(export):
             response = site.get(f"/r/demo/data/results/{key}.{suffix}")
             assert "demo-drill" in response["Content-Disposition"]
     assert b"Situation report" in site.get("/r/demo/data/downloads/").content
+
+
+def test_a_viewer_gets_no_table_of_peoples_details_and_changes_nothing(demo):
+    viewer = make_user("viewer", demo)
+    site, api = pages_as(viewer), api_as(viewer)
+    assert table_specs()["candidates"].personal
+    assert site.get("/r/demo/data/tables/candidates/").status_code == 404
+    assert api.get("/api/v1/regions/demo/exports/candidates.csv").status_code == 404
+    assert api.get("/api/v1/regions/demo/tables/candidates/").status_code == 403
+    assert api.get("/api/v1/regions/demo/exports/shelters.csv").status_code == 200
+    assert site.post("/r/demo/data/tables/shelters/new/").status_code == 403

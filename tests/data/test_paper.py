@@ -36,6 +36,7 @@ def test_a_district_sheet_accounts_for_everyone(plan, site):
     response = site.get("/r/river/evacuation/sheets/")
     (sheet,) = response.context["sheets"]
     assert sum(goal.people for goal in sheet["destinations"]) == 240
+    assert len(sheet["start_labels"]) == 3
     assert "South road" in dict(sheet["street_names"])
     assert b"&lt;b&gt;Mosque" in response.content
     assert b'class="stamp drill"' in response.content

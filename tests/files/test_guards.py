@@ -6,6 +6,7 @@ import sqlite3
 
 import pytest
 import shapely
+import xlsxwriter
 
 from dss.errors import InputError
 from dss.files import limits
@@ -91,6 +92,14 @@ def test_each_limit_is_named_in_its_refusal(tmp_path, monkeypatch, limit, conten
 def test_a_huge_raster_is_refused_by_its_header(tmp_path):
     header = "ncols 100000\nnrows 100000\nxllcorner 100\nyllcorner -1\ncellsize 0.00001\n1 2 3\n"
     assert re.search("limit|damaged", refusal(tmp_path / "a.asc", header, read_raster))
+
+
+def test_one_cell_in_a_sheets_far_corner_is_refused_before_it_fills_the_memory(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "far.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write("A1", "name")
+        sheet.write("XFD1048576", 1)
+    assert "Delete stray cells" in refusal(tmp_path / "a.xlsx", (tmp_path / "far.xlsx").read_bytes())
 
 
 def test_endlessly_nested_json_is_refused(tmp_path):

@@ -69,6 +69,10 @@ FORMS = {
     "one coordinates column": "id,name,koordinat,capacity,open\n"
     + "".join(f'{r[0]},{r[1]},"{r[3]}, {r[2]}",{r[4] or ""},{r[5]}\n' for r in EXPECTED),
     "workbook": workbook(Notes=[["Read me"]], Data=[["Shelters"], [], HEADERS, *EXPECTED]),
+    "two rows of headers": workbook(
+        Data=[["Kode", "Nama", "Koordinat", "", "Kapasitas", "Buka"], ["", "", "Bujur", "Lintang"], *EXPECTED]
+    ),
+    "a row of dashes": CLEAN.replace("S1", ",,-,-,-,\nS1"),
     "json list": json.dumps([dict(zip(HEADERS, row, strict=True)) for row in EXPECTED]),
     "kml": KML,
     "kmz": zipped({"doc.kml": KML, "files/icon.png": b"\x89PNG"}),
@@ -159,6 +163,12 @@ def test_a_code_page_of_another_script_is_asked_for_and_not_guessed(town):
         town.load_table("shelters", content)
     town.load_table("shelters", content, 'encoding = "cp1251"')
     assert stored()[0][1] == "Школа"
+
+
+def test_a_file_cut_off_in_its_last_row_says_so(town):
+    assert "end early, read as if their last cells were empty: 4" in str(
+        town.load_table("shelters", CLEAN[:-6])
+    )
 
 
 def test_a_bow_tie_is_mended_and_keeps_both_halves(town):

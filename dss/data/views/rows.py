@@ -7,7 +7,7 @@ from django.contrib import messages
 from django.contrib.gis.db.models.functions import GeometryDistance
 from django.contrib.gis.geos import Point
 from django.core.paginator import Paginator
-from django.db.models import Q
+from django.db.models import Q, Sum
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -24,6 +24,7 @@ from dss.errors import InputError
 from dss.files.writers import as_cell
 from dss.geo import WGS84
 from dss.regions import services
+from dss.regions.models import Group
 from dss.regions.tables import TableSpec
 
 ROWS_PER_PAGE = 30
@@ -64,6 +65,7 @@ def table(request: RegionRequest, key: str) -> HttpResponse:
     context = {
         "spec": spec,
         "count": everything.filter(retired=False).count(),
+        "people": key == "population" and Group.objects.filter(region=region).aggregate(n=Sum("people"))["n"],
         "has_removed": everything.filter(retired=True).exists(),
         "removed": removed,
         "search": search,

@@ -64,7 +64,10 @@ def write_region(town: Town, folder: Path) -> Path:
     """Returns the path of region.toml."""
     folder.mkdir(parents=True, exist_ok=True)
     streets = [_row(street, "line") for street in town.streets]
-    shelters = [_at(s.building) | {"capacity": s.capacity, "open": int(s.open)} for s in town.shelters]
+    shelters = [
+        _at(s.building) | {"capacity": s.capacity, "open": int(s.open), "floors": s.building.floors}
+        for s in town.shelters
+    ]
     facilities = [_at(facility.building) | {"kind": facility.kind} for facility in town.facilities]
     _write_geojson(folder / "streets.geojson", "st", streets)
     _write_geojson(folder / "buildings.geojson", "b", [_row(each, "footprint") for each in town.buildings])
