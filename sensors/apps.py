@@ -1,12 +1,70 @@
-from collections.abc import Iterable
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from django.utils.translation import gettext_lazy as _
 
-from dss.registry import HighgroundApp, Panel
+from dss.registry import HighgroundApp, Panel, PeriodicTask, Solver
+
+if TYPE_CHECKING:
+    from dss.dashboard.cards import Card
+    from dss.dashboard.layers import MapLayer
+    from dss.incidents.models import Event, Incident
+    from dss.regions.models import Region
+    from dss.regions.tables import TableSpec
 
 
 class SensorsConfig(HighgroundApp):
     name = "sensors"
 
     def panels(self) -> Iterable[Panel]:
-        return [Panel("sensors", _("Sensors"), "hazards:library", "activity", order=40)]
+        return [Panel("sensors", _("Sensors"), "sensors:watch", "activity", order=40)]
+
+    def map_layers(self) -> Iterable[MapLayer]:
+        from sensors.layers import LAYERS
+
+        return LAYERS
+
+    def overview_cards(self, region: Region, incident: Incident | None) -> Iterable[Card]:
+        from sensors.cards import sensor_cards
+
+        return sensor_cards(region, incident)
+
+    def tables(self) -> Iterable[TableSpec]:
+        from sensors.tables import STATIONS
+
+        return [STATIONS]
+
+    def solvers(self) -> Iterable[Solver]:
+        from sensors.solvers import SOLVERS
+
+        return SOLVERS
+
+    def periodic_tasks(self) -> Iterable[PeriodicTask]:
+        return [
+            PeriodicTask("sensors.tasks.play_replays", 2),
+            PeriodicTask("sensors.tasks.poll_feeds", 5),
+            PeriodicTask("sensors.tasks.simulate_demo_stations", 60),
+            PeriodicTask("sensors.tasks.forget_old_news", 3600, "planning"),
+        ]
+
+    def reactions(self) -> Mapping[str, Callable[[Event], None]]:
+        from sensors.services.replays import stop_for
+        from sensors.services.warning import scenario_was_reviewed
+
+        return {
+            "incident.opened": stop_for,
+            "incident.closed": stop_for,
+            "incident.corrected": scenario_was_reviewed,
+        }
+
+    def load_demo(self, region: Region, seed: int) -> None:
+        from sensors import demo
+
+        demo.load(region)
+
+    def warm_up(self) -> None:
+        for module in ("sensors.services.feeds", "sensors.services.replays", "dss.hazards.exposure"):
+            import_module(module)

@@ -39,6 +39,15 @@ class Exposure:
     flooded_facilities: list[tuple[str, str]]  # name and kind
 
 
+def people_at_risk(hazard: Hazard) -> int:
+    """The one figure by which scenarios are ranked, quick enough to ask for during a warning."""
+    points, rows = shapes_in_metres(Group.objects.filter(region=hazard.region), hazard.region.srid, "people")
+    if not rows:
+        return 0
+    is_reached = np.isfinite(water_of(hazard).arrival_s(shapely.get_coordinates(points)))
+    return int(np.array(rows)[is_reached].sum())
+
+
 def exposure_of(hazard: Hazard) -> Exposure:
     return _exposure(hazard.pk, (hazard.updated_at, hazard.region.data_version))
 

@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from dss.dashboard.forms import MapField
+from dss.dashboard.forms import FilesField, MapField
 from dss.hazards.models import Hazard
 from dss.hazards.roughness import Roughness
 
@@ -27,18 +27,6 @@ _FIELDS = {
     Source.SERIES: ("files", "first_minutes", "step_minutes", "no_data_is_dry", "crs"),
     Source.ELEVATION: ("files", "wave_height_m", "arrival_minutes", "roughness", "berryman_slope", "crs"),
 }
-
-
-class _SeveralFilesInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class FilesField(forms.FileField):
-    widget = _SeveralFilesInput
-
-    def clean(self, data: Any, initial: Any = None) -> list[Any]:
-        clean_one = super().clean
-        return [file for upload in data or [None] if (file := clean_one(upload))]
 
 
 class DescriptionForm(forms.Form):

@@ -29,11 +29,9 @@ def _page_of(hazard: Hazard) -> str:
 
 @region_page()
 def library(request: RegionRequest) -> HttpResponse:
-    from dss.hazards.exposure import exposure_of
+    from dss.hazards.exposure import people_at_risk
 
-    rows = [
-        (hazard, exposure_of(hazard).total.people.at_risk) for hazard in services.scenarios_of(request.region)
-    ]
+    rows = [(hazard, people_at_risk(hazard)) for hazard in services.scenarios_of(request.region)]
     context = {
         "rows": sorted(rows, key=lambda row: row[1]),
         "most": max((people for _hazard, people in rows), default=0),

@@ -34,7 +34,7 @@ def fitted_geometry(region: Region, spec: TableSpec, geometry: GEOSGeometry) -> 
     shapes = of_kind(shapely.make_valid([shape], method="structure", keep_collapsed=False), kind)[0]
     if len(shapes) != 1:
         raise InputError(lacks(kind), field="geometry")
-    if cause := far_cause(region.bounds.extent, shapely.bounds(shapes)):
+    if not spec.anywhere and (cause := far_cause(region.bounds.extent, shapely.bounds(shapes))):
         raise InputError(cause, field="geometry")
     return GEOSGeometry(memoryview(shapes[0].wkb), srid=WGS84)
 

@@ -46,6 +46,7 @@ class TableSpec:
     bulk: bool = False
     personal: bool = False  # holds people's details, so only managers may list or export it
     off_street: bool = False  # its points may rightly lie far from any street, as a mast or a buoy does
+    anywhere: bool = False  # its rows may rightly lie an ocean away from the region
     # Checks one unsaved row, from a file or a form; raises InputError.
     validate: Callable[[Any], None] | None = None
     # Runs in the transaction of every change, to derive values or to refuse the table as a whole.

@@ -138,6 +138,8 @@ def _locate(region: Region, rows: Rows) -> None:
 
 
 def _check_near(region: Region, spec: TableSpec, rows: Rows) -> None:
+    if spec.anywhere:
+        return
     # A file of districts or a map layer may well cover a whole province.
     check_near(rows, region.bounds.extent, every_row=spec.key != "districts" and not spec.bulk)
 

@@ -1,0 +1,34 @@
+"""What the Overview says about the sea."""
+
+from collections.abc import Iterator
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from dss.dashboard.cards import Card
+from dss.incidents.models import Incident
+from dss.regions.models import Region
+from sensors.services.summary import Watch, threat_headline, threat_in
+
+
+def sensor_cards(region: Region, incident: Incident | None) -> Iterator[Card]:
+    threat, is_past = threat_in(incident), incident is not None and not incident.is_open
+    if threat:
+        latest = threat.evidence.last()
+        yield Card("sensors", threat_headline(threat), latest.text if latest else "")
+    if is_past:
+        return
+    if threat and threat.wants_larger_scenario:
+        headline = _("The evidence now points to a larger scenario: %(name)s") % {"name": threat.hazard}
+        yield Card(
+            "sensors", headline, needs_decision=True, url=reverse("incidents:correct", args=[region.slug])
+        )
+    watch = Watch.over(region)
+    if not threat or watch.failing_feeds:
+        is_lost = bool(watch.failing_feeds or (watch.stations and watch.is_blind))
+        yield Card(
+            "sensors",
+            _("A feed is failing") if threat else watch.headline,
+            watch.detail,
+            needs_decision=is_lost,
+        )

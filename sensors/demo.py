@@ -1,0 +1,87 @@
+"""The demo city's stations, feeds and scenarios. All are fictional, and no feed is turned on."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+from django.contrib.gis.geos import Point
+from django.utils import timezone
+from rasterio.io import MemoryFile
+
+from dss.accounts.actors import SYSTEM
+from dss.files.rasters import Raster
+from dss.geo import WGS84
+from dss.hazards.models import Hazard
+from dss.hazards.services import save_scenario
+from dss.hazards.sources import from_cells
+from dss.regions.models import Region
+from sensors.engine.made_up_sea import tide_m
+from sensors.formats.messages import Message, Origin
+from sensors.models import Station, StationState
+from sensors.services.bulletins import take_messages
+from sensors.services.readings import take_readings
+
+HISTORY = timedelta(hours=8)
+# Id, name, kind, degrees west and north of the town's western edge, minutes to the coast, still sending.
+STATIONS = (
+    ("buoy-west", "Pelampung Barat", Station.Kind.PRESSURE, 0.9, 0.1, 14, True),
+    ("buoy-south", "Pelampung Selatan", Station.Kind.PRESSURE, 0.7, -0.6, 16, False),
+    ("harbour", "Pasut Pelabuhan", Station.Kind.TIDE, 0.002, 0, 0, True),
+)
+SMALLER_SCENARIOS = (
+    ("Small tsunami", 7.6, 0.25),
+    ("Moderate tsunami", 8.2, 0.55),
+)  # and their share of the run-in
+
+
+def load(region: Region) -> None:
+    west, now = region.bounds.extent[0], timezone.now()
+    middle = region.bounds.centroid.y
+    for ref, name, kind, westward, northward, lead_minutes, is_sending in STATIONS:
+        values = {"name": name, "kind": kind, "lead_minutes": lead_minutes, "retired": False}
+        place = Point(round(west - westward, 5), round(middle + northward, 5), srid=WGS84)
+        station = Station.with_retired.update_or_create(
+            region=region, ref=ref, defaults=values | {"geometry": place}
+        )[0]
+        StationState.objects.update_or_create(station=station, defaults={"is_simulated": is_sending})
+        _feed(
+            station,
+            (now - HISTORY).timestamp(),
+            (now if is_sending else now - timedelta(hours=3)).timestamp(),
+        )
+    if not region.quakes.exists():
+        quakes = (
+            Origin(now - timedelta(minutes=40), west - 1.1, middle - 0.3, 5.1, 24, "Offshore (fictional)"),
+            Origin(now - timedelta(days=2), west - 1.5, middle + 0.5, 5.8, 31, "Outer ridge (fictional)"),
+        )
+        take_messages(
+            region, [Message("Demo agency", q.place, q.at, origin=q, tsunami_potential=False) for q in quakes]
+        )
+    _add_scenarios(region)
+
+
+def _add_scenarios(region: Region) -> None:
+    largest = region.hazards.get(is_default=True)
+    region.hazards.filter(pk=largest.pk).update(magnitude=9)
+    with MemoryFile(bytes(largest.arrival_raster or b"")) as file, file.open(driver="GTiff") as stored:
+        arrival = Raster(stored.read(1), stored.transform, stored.crs.to_wkt())
+    first_s, last_s = np.nanmin(arrival.values), np.nanmax(arrival.values)
+    for name, magnitude, share in SMALLER_SCENARIOS:
+        seconds = np.where(arrival.values <= first_s + share * (last_s - first_s), arrival.values, np.nan)
+        known = np.ones(seconds.shape, bool)
+        flooding = from_cells(region, Hazard.Source.ARRIVAL, replace(arrival, values=seconds), known, name)
+        save_scenario(region, SYSTEM, name, flooding, magnitude=magnitude, replace=True)
+
+
+def _feed(station: Station, from_s: float, until_s: float) -> None:
+    at_s = np.arange(from_s // 60 + 1, until_s // 60 + 1) * 60
+    datum_m = 3200 if station.kind == Station.Kind.PRESSURE else 2
+    take_readings(station, at_s.tolist(), (datum_m + tide_m(at_s, station.geometry.x)).round(3).tolist())
+
+
+def keep_stations_alive() -> None:
+    now = timezone.now()
+    for station in Station.objects.filter(state__is_simulated=True, region__fictional=True).select_related(
+        "state"
+    ):
+        _feed(station, max(station.state.last_reading_at or now, now - HISTORY).timestamp(), now.timestamp())

@@ -1,0 +1,27 @@
+"""Fictional sea levels, for the demo city's stations and for drills."""
+
+import numpy as np
+
+from sensors.engine.tide import Floats
+
+LUNAR_PERIOD_S = 44_714
+SOLAR_PERIOD_S = 43_200
+WAVE_AFTER_S = 8 * 60
+WAVE_PERIOD_S = 18 * 60
+DRILL_LASTS_S = 17 * 60
+
+
+def tide_m(at_s: Floats, phase: float = 0) -> Floats:
+    turns = 2 * np.pi * at_s
+    return 0.45 * np.sin(turns / LUNAR_PERIOD_S + phase) + 0.15 * np.sin(turns / SOLAR_PERIOD_S + phase)
+
+
+def drill_record(quake_s: float) -> tuple[Floats, Floats]:
+    """Four calm hours at a buoy near a great quake, then the shaking, then the first crest."""
+    since_s = np.arange(-4 * 3600, DRILL_LASTS_S + 1, 15.0)
+    rng = np.random.default_rng(0)
+    after_s = (since_s - 20).clip(min=0)
+    shaking_m = 0.3 * (after_s > 0) * np.exp(-after_s / 90) * rng.normal(size=len(since_s))
+    wave_m = 0.8 * np.sin(np.pi * (since_s - WAVE_AFTER_S).clip(min=0) / WAVE_PERIOD_S * 1.3) ** 2
+    calm_m = 3200 + tide_m(since_s) + rng.normal(0, 0.001, len(since_s))
+    return quake_s + since_s, (calm_m + shaking_m + wave_m).round(3)

@@ -1,0 +1,1 @@
+"""Readers of what buoys and agencies publish."""
