@@ -27,6 +27,7 @@ PUBLIC = {
     *("/p/<slug:slug>/cap.atom", "/p/<slug:slug>/cap/<uuid:identifier>.xml"),
     *("/api/v1/regions/<slug:slug>/alert/", "/api/v1/regions/<slug:slug>/advice/"),
     "/go/read/<slug:slug>/message/",
+    "/api/v1/readings/",  # it checks the station's own token
 }
 WRITABLE_BY_ANY_ROLE = {
     *("/", "/account/", "/account/tokens/<int:token_id>/revoke/"),
