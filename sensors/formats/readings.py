@@ -53,8 +53,8 @@ def _is_cut_off(last: str, before: str) -> bool:
 
 
 def _row(line: str) -> tuple[datetime, str]:
-    line = line.replace('"', "")
-    if dated := re.fullmatch(r"(\d{4}-\d\d-\d\d[T ][\d:.]+(?:Z|[+-][\d:]+))\s*[,;\s]\s*(\S*)", line):
+    line = line.replace('"', "").replace("\u2212", "-")
+    if dated := re.fullmatch(r"(\d{4}-\d\d-\d\d[T ][\d:.]+(?:Z|[+-][\d:]+))\s*[,;\s]\s*(\S*?)[,;\s]*", line):
         return datetime.fromisoformat(dated[1]), dated[2].replace(",", ".")
     cells = re.split(r"\s*,\s*" if line.count(",") > 1 else r"\s*;\s*|\s+", line)
     if len(cells) < DART_COLUMNS or any(cells[DART_COLUMNS:]) or len(cells[0]) != 4:

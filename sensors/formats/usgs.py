@@ -5,12 +5,20 @@ from datetime import UTC, datetime
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from django.utils.translation import gettext as _
+
+from dss.errors import InputError
 from sensors.formats.markup import children
 from sensors.formats.messages import Message, Origin, agency_of, moment, quantity
 
+SECONDS_BY_MISTAKE = 1e10  # read as milliseconds, a new quake would pass for one of 1970
+
 
 def _moment_ms(value: Any, field: str) -> datetime:
-    return datetime.fromtimestamp(quantity(value, field) / 1000, UTC)
+    milliseconds = quantity(value, field)
+    if 0 <= milliseconds < SECONDS_BY_MISTAKE:
+        raise InputError(_("`%(key)s` should be milliseconds since 1970.") % {"key": field})
+    return datetime.fromtimestamp(milliseconds / 1000, UTC)
 
 
 def feature_message(feature: Mapping[str, Any]) -> Message | None:

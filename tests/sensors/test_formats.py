@@ -117,6 +117,7 @@ def test_xml_entities_are_refused(tmp_path, read, entity, encoding):
         (cap()[:-9], "not well-formed"),
         (b"<html></html>", "not a BMKG or USGS"),
         (b'{"Infogempa": {"gempa": {"Magnitude": "7"}}}', "`Tanggal` is missing"),
+        (usgs(ago(1), time=1_600_000_000), "milliseconds"),
         (b'{"features": [7]}', "Entry 1"),
         (b'{"features": [', "not valid JSON"),
         (b"", "not a BMKG or USGS"),
@@ -173,7 +174,7 @@ def test_one_bad_entry_does_not_cost_the_others():
     [
         b"#YY MM\n2011 03 11 06 00 00 2 12.500\n2011 03 11 06 01 00 2 9999.000\n2011 03 11 06 02 00 2 1",
         "Buoy\r\n2011;3;11;6;0;0;2;12,5\r\n2011;3;11;6;1;0;2;MM\r\n".encode("utf-16"),
-        b"time,level\n2011-03-11T13:00:00+07:00,12.5\n2011-03-11T06:01:00Z,\n",
+        b"time,level\n2011-03-11T13:00:00+07:00,12.5,\n2011-03-11T06:01:00Z,\n",
     ],
 )
 def test_readings_are_read_in_their_usual_forms_with_gaps_kept_as_gaps(content):
