@@ -18,14 +18,21 @@ from routing.engine.graph import DEFAULT_DRIVING_KMH, Mode, StreetGraph
 from routing.engine.travel import Travel
 
 CACHED_GRAPHS = 3
+WKB_HEADER_BYTES = 9
 VERSION_SQL = f"""
     SELECT srid, default_width_m, data_version, xmin::text FROM {Region._meta.db_table} WHERE id = %s
 """
+# Whole columns as bytes: making a Python row of each street takes several times as long.
 STREETS_SQL = f"""
-    SELECT id, ST_AsBinary(geometry), COALESCE(width_m, %s), bridge, walkable, drivable, oneway,
-           COALESCE(speed_kmh, %s)
-    FROM {Street._meta.db_table} WHERE region_id = %s AND NOT retired ORDER BY id
+    SELECT string_agg(
+               int8send(id) || int4send(ST_NPoints(geometry))
+               || float8send(COALESCE(width_m, %s)) || float8send(COALESCE(speed_kmh, %s))
+               || boolsend(bridge) || boolsend(walkable) || boolsend(drivable) || boolsend(oneway), ''),
+           string_agg(substring(ST_AsBinary(geometry, 'XDR') FROM {WKB_HEADER_BYTES + 1}), '')
+    FROM (SELECT * FROM {Street._meta.db_table} WHERE region_id = %s AND NOT retired ORDER BY id) AS streets
 """
+FLAGS = [(name, "?") for name in ("bridge", "walkable", "drivable", "oneway")]
+STREET_BYTES = [("ids", ">i8"), ("points", ">i4"), ("width_m", ">f8"), ("speed_kmh", ">f8"), *FLAGS]
 
 
 @dataclass(frozen=True)
@@ -52,20 +59,14 @@ def street_graph(region: Region) -> StreetGraph:
 def _read_graph(region_id: int, srid: int, default_width_m: float, version: object) -> StreetGraph | None:
     with connection.cursor() as cursor:
         cursor.execute(STREETS_SQL, [default_width_m, DEFAULT_DRIVING_KMH, region_id])
-        if not cursor.rowcount:
-            return None
-        ids, wkb, width_m, bridge, walkable, drivable, oneway, speed_kmh = zip(*cursor, strict=True)
-    lines = shapely.transform(shapely.from_wkb([bytes(line) for line in wkb]), lambda xy: to_metres(xy, srid))
-    return StreetGraph(
-        lines,
-        ids=ids,
-        width_m=width_m,
-        bridge=bridge,
-        walkable=walkable,
-        drivable=drivable,
-        oneway=oneway,
-        speed_kmh=speed_kmh,
-    )
+        attributes, vertices = cursor.fetchone()
+    if attributes is None:
+        return None
+    streets = np.frombuffer(attributes, STREET_BYTES)
+    columns = {name: streets[name] for name, _type in STREET_BYTES}
+    street_of_vertex = np.repeat(np.arange(len(streets)), columns.pop("points"))
+    lines = shapely.linestrings(to_metres(np.frombuffer(vertices, ">f8"), srid), indices=street_of_vertex)
+    return StreetGraph(lines, **columns)
 
 
 def travel_seconds(

@@ -4,7 +4,6 @@ Each street is a first-in, first-out gate at its middle, shared by both directio
 People move in small packets. A packet that the water catches leaves the queues.
 """
 
-import heapq
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from numba import njit
 from routing.engine.arrays import Floats, Ints, offsets_of, rows_of, sum_by, take_rows
 from routing.engine.escape import Town, Walkers
 from routing.engine.flood import latest_start_s
+from routing.engine.heap import drop_least, push, replace_least
 from routing.engine.routes import Routes
 
 FLOW_PER_M_S = 1.3  # people per metre of width per second
@@ -107,7 +107,7 @@ def simulate(courses: Courses, people: Ints, depart_s: Floats, rates: Floats, sp
     )
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def _queue(
     courses: Courses, party: Ints, people: Ints, depart_s: Floats, step_offsets: Ints, rates: Floats
 ) -> tuple[Floats, Floats]:
@@ -115,10 +115,11 @@ def _queue(
     step_end_s, margin_s = np.empty(step_offsets[-1]), np.full(len(party), np.inf)
     free_s = np.full(len(rates), -np.inf)
     done = np.full(len(party), -1)  # the step at whose gate each packet stands
-    heap = [(depart_s[packet], packet) for packet in range(len(party))]
-    heapq.heapify(heap)
-    while heap:
-        now_s, packet = heap[0]
+    keys, items, size = np.empty(len(party)), np.empty(len(party), np.int64), 0
+    for packet in range(len(party)):
+        size = push(keys, items, size, depart_s[packet], packet)
+    while size:
+        now_s, packet = keys[0], items[0]
         first, record = offsets[party[packet]], step_offsets[packet]
         if done[packet] >= 0:
             at = gate[first + done[packet]]
@@ -129,21 +130,22 @@ def _queue(
             now_s += walk_s[step]
             if gate[step] != NO_GATE and margin_s[packet] >= 0:
                 done[packet] = step - first
-                heapq.heapreplace(heap, (now_s, packet))
+                replace_least(keys, items, size, now_s, packet)
                 break
             step_end_s[record + step - first] = now_s
         else:
-            heapq.heappop(heap)
+            size = drop_least(keys, items, size)
     return step_end_s, margin_s
 
 
-def waits(courses: Courses, crowd: Crowd, rates: Floats) -> tuple[Ints, Ints, Floats]:
-    """The packet, the gate and the seconds spent behind others, for every wait in a queue."""
+def waits(courses: Courses, crowd: Crowd, rates: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+    """For every wait in a queue: the packet, the gate, how long it lasted, and when it began."""
     packet = rows_of(crowd.step_offsets)
     step = take_rows(courses.offsets, rows_of(crowd.offsets))[1]
     began_s = np.roll(crowd.step_end_s, 1)
     began_s[crowd.step_offsets[:-1]] = crowd.depart_s
     gate = courses.gate[step]
-    wait_s = crowd.step_end_s - began_s - courses.walk_s[step] - crowd.people[packet] / rates[gate]
+    reached_s = began_s + courses.walk_s[step]
+    wait_s = crowd.step_end_s - reached_s - crowd.people[packet] / rates[gate]
     waited = (gate != NO_GATE) & (wait_s > 1e-6)
-    return packet[waited], gate[waited], wait_s[waited]
+    return packet[waited], gate[waited], wait_s[waited], reached_s[waited]

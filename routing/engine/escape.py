@@ -4,7 +4,6 @@ The search runs forward from each walker. Arriving sooner never hurts, so droppi
 reaches first still finds the shortest safe route, whatever the walker's speed and the shape of the flood.
 """
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,10 @@ from numba import njit
 from routing.engine.arrays import Floats, Ints
 from routing.engine.flood import Profile, latest_start_s
 from routing.engine.graph import Blockages, Links, is_passable
+from routing.engine.heap import drop_least, push
 from routing.engine.travel import shortest_tree
+
+SAME_COST_M = 1e-6  # so that rounding never reopens a place, and the heap keeps within its size
 
 
 class Havens(NamedTuple):
@@ -32,6 +34,7 @@ class Havens(NamedTuple):
 class Town(NamedTuple):
     links: Links
     water: Profile
+    last_water_s: float  # by then every street that floods has flooded
     blocked: Blockages
     havens: Havens
 
@@ -53,124 +56,135 @@ class Search(NamedTuple):
     via: Ints
     before: Ints
     seen: Ints  # the number of the last search that reached each place
-    remaining_m: Floats  # never more than the way on to a haven with room; it steers the search (A*)
+    remaining_m: Floats  # never more than the way on to dry ground or a shelter with room (A*)
     toll_m: Floats  # by street: added to the cost, not to the distance
     counters: Ints  # searches made; places visited since `steer`
+    heap_keys: Floats
+    heap_items: Ints
+    found: Ints  # the havens that the last search came to
 
 
-@njit(cache=True)
-def new_search(town: Town) -> Search:
-    places = len(town.links.offsets) - 1 + len(town.havens.street)
+def new_search(town: Town, choosy: bool = False) -> Search:
+    """A choosy search comes to last resorts last."""
+    links, havens = town.links, town.havens
+    junctions = len(links.offsets) - 1
+    places = junctions + len(havens.street)
+    most_waiting = len(links.arcs) + 4 * len(havens.street) + 3
     return Search(
-        np.zeros(places),
-        np.zeros(places),
-        np.zeros(places, np.int64),
-        np.zeros(places, np.int64),
-        np.zeros(places, np.int64),
-        np.zeros(places),
-        np.zeros(len(town.links.length_m)),
-        np.zeros(2, np.int64),
+        cost_m=np.zeros(places),
+        walked_m=np.zeros(places),
+        via=np.zeros(places, np.int64),
+        before=np.zeros(places, np.int64),
+        seen=np.zeros(places, np.int64),
+        remaining_m=np.append(np.zeros(junctions), havens.reluctance_m * choosy),
+        toll_m=np.zeros(len(links.length_m)),
+        counters=np.zeros(2, np.int64),
+        heap_keys=np.empty(most_waiting),
+        heap_items=np.empty(most_waiting, np.int64),
+        found=np.empty(len(havens.street), np.int64),
     )
 
 
 @njit(cache=True)
-def new_choosy_search(town: Town) -> Search:
-    """A search that comes to last resorts last."""
-    search, junctions = new_search(town), len(town.links.offsets) - 1
-    for haven, reluctance_m in enumerate(town.havens.reluctance_m):
-        search.remaining_m[junctions + haven] = reluctance_m
-    return search
-
-
-@njit(cache=True)
 def steer(search: Search, town: Town, room: Ints, need: int) -> None:
-    """Aim later searches at the havens with room, once searching blind has cost more than doing so."""
-    links, havens = town.links, town.havens
+    """Aim later searches at safety, once searching blind has cost more than doing so."""
+    links, havens, remaining_m = town.links, town.havens, search.remaining_m
+    length_m, arc_end, last_s = links.length_m, links.arc_end, town.water.last_s
     junctions = len(links.offsets) - 1
-    if search.counters[1] < 2 * junctions:
+    if search.counters[1] < junctions:
         return
     search.counters[1] = 0
-    sources, head_start = np.zeros(2 * len(room), np.int64), np.full(2 * len(room), np.inf)
-    for haven in range(len(room)):
-        if room[haven] >= need:
-            street, at_m = havens.street[haven], havens.at_m[haven]
-            gap_m = havens.gap_m[haven] + havens.reluctance_m[haven]
-            sources[2 * haven], sources[2 * haven + 1] = links.arc_end[2 * street : 2 * street + 2]
-            head_start[2 * haven] = gap_m + links.length_m[street] - at_m
-            head_start[2 * haven + 1] = gap_m + at_m
-    remaining_m = shortest_tree(links, links.length_m, sources, head_start)[0]
+    head_start = np.full(junctions, np.inf)
+    for shelter in range(havens.shelter_count):
+        if room[shelter] >= need:
+            street, at_m = havens.street[shelter], havens.at_m[shelter]
+            for end, way_m in (
+                (arc_end[2 * street], length_m[street] - at_m),
+                (arc_end[2 * street + 1], at_m),
+            ):
+                head_start[end] = min(head_start[end], way_m)
+    for street in range(len(length_m)):
+        if last_s[street] == np.inf:
+            head_start[arc_end[2 * street]] = head_start[arc_end[2 * street + 1]] = 0.0
+    way_m = shortest_tree(links, length_m, np.arange(junctions), head_start)[0]
     for junction in range(junctions):
-        search.remaining_m[junction] = remaining_m[junction]
+        remaining_m[junction] = way_m[junction]
 
 
 @njit(cache=True)
 def explore(
     search: Search, town: Town, walkers: Walkers, who: int, pace: float, room: Ints, need: int, limit: int
-) -> list[int]:
-    """The nearest havens with room for `need`, up to `limit` of them or the first well on dry ground.
+) -> int:
+    """Count into `search.found` the nearest havens with room for `need`, as far as the first dry ground.
 
     They must be reached in time at `pace` times the walker's speed; an infinite pace ignores the water.
     """
-    links, water, (blocked_from, blocked_to), havens = town
-    cost_m, walked_m, via, before, seen, remaining_m, toll_m, counters = search
-    junctions = len(links.offsets) - 1
+    (offsets, arcs, arc_end, _, street_m), water, last_water_s, (blocked_from, blocked_to), havens = town
+    shelter_count, _, haven_m, haven_gap_m, reluctance_m, paths, haven_offsets, by_street = havens
+    cost_m, walked_m, via, before, seen, remaining_m, toll_m, counters, keys, items, found = search
+    own_street, own_m, own_gap_m = walkers.street[who], walkers.at_m[who], walkers.gap_m[who]
     heeds_water, speed, depart_s = pace < np.inf, pace * walkers.speed_mps[who], walkers.depart_s[who]
-    found = [0 for _ in range(0)]
-    if heeds_water and depart_s > latest_start_s(walkers.paths, who, 0.0, walkers.gap_m[who], speed):
-        return found
-    counters[0] += 1
-    number = counters[0]
-    heap = [(0.0, -1)]
-    while heap:
-        estimate_m, place = heapq.heappop(heap)
+    if heeds_water and depart_s > latest_start_s(walkers.paths, who, 0.0, own_gap_m, speed):
+        return 0
+    reach_m = (last_water_s - depart_s) * speed if heeds_water else np.inf
+    junctions, soonest_s, count = len(offsets) - 1, water.soonest_s, 0
+    number = counters[0] = counters[0] + 1
+    size = push(keys, items, 0, 0.0, -1)
+    while size:
+        estimate_m, place = keys[0], items[0]
+        size = drop_least(keys, items, size)
         if place >= 0 and estimate_m > cost_m[place] + remaining_m[place]:
             continue
         counters[1] += 1
         if place >= junctions:
-            haven = place - junctions
-            found.append(haven)
-            if len(found) == limit or (haven >= havens.shelter_count and not havens.reluctance_m[haven]):
+            found[count] = haven = place - junctions
+            count += 1
+            if count == limit or (haven >= shelter_count and not reluctance_m[haven]):
                 break
             continue
         at_start = place < 0
-        so_far_m = walkers.gap_m[who] if at_start else walked_m[place]
+        so_far_m = own_gap_m if at_start else walked_m[place]
         cost_so_far_m = so_far_m if at_start else cost_m[place]
+        if not at_start and remaining_m[place] > max(reach_m - so_far_m, 0.0):
+            continue
         now_s = depart_s + so_far_m / speed
-        for i in range(0 if at_start else links.offsets[place], 2 if at_start else links.offsets[place + 1]):
-            arc = 2 * walkers.street[who] + i if at_start else links.arcs[i]
+        for i in range(0 if at_start else offsets[place], 2 if at_start else offsets[place + 1]):
+            arc = 2 * own_street + i if at_start else arcs[i]
             street, backward = arc >> 1, arc & 1
-            length_m = links.length_m[street]
-            from_m = walkers.at_m[who] if at_start else length_m * backward
+            length_m = street_m[street]
+            from_m = own_m if at_start else length_m * backward
             # Every haven on the street, and last its far junction.
-            for k in range(havens.offsets[street], havens.offsets[street + 1] + 1):
-                if k < havens.offsets[street + 1]:
-                    haven = havens.by_street[k]
-                    target, to_m, gap_m = junctions + haven, havens.at_m[haven], havens.gap_m[haven]
+            for k in range(haven_offsets[street], haven_offsets[street + 1] + 1):
+                if k < haven_offsets[street + 1]:
+                    haven = by_street[k]
+                    target, to_m, gap_m = junctions + haven, haven_m[haven], haven_gap_m[haven]
                     if room[haven] < need or (to_m > from_m if backward else to_m < from_m):
                         continue
                 else:
-                    haven, target, to_m, gap_m = -1, links.arc_end[arc], length_m * (1 - backward), 0.0
+                    haven, target, to_m, gap_m = -1, arc_end[arc], length_m * (1 - backward), 0.0
                 leg_m = abs(to_m - from_m)
                 cost = cost_so_far_m + leg_m + gap_m
                 if (from_m <= length_m / 2) != (to_m <= length_m / 2):
                     cost += toll_m[street]
-                if (seen[target] == number and cost >= cost_m[target]) or cost + remaining_m[
-                    target
-                ] == np.inf:
+                if seen[target] == number and cost >= cost_m[target] - SAME_COST_M:
                     continue
-                if not is_passable(blocked_from[street], blocked_to[street], from_m, to_m):
+                estimate_m = cost + remaining_m[target]
+                if estimate_m == np.inf or not is_passable(
+                    blocked_from[street], blocked_to[street], from_m, to_m
+                ):
                     continue
                 if heeds_water:
-                    may_be_wet = now_s + leg_m / speed > water.soonest_s[street]
-                    if may_be_wet and now_s > latest_start_s(water, street, from_m, to_m, speed):
+                    then_s = now_s + leg_m / speed
+                    if then_s > soonest_s[street] and now_s > latest_start_s(
+                        water, street, from_m, to_m, speed
+                    ):
                         continue
-                    off_street_s = now_s + leg_m / speed
-                    if haven >= 0 and off_street_s > latest_start_s(havens.paths, haven, 0.0, gap_m, speed):
+                    if haven >= 0 and then_s > latest_start_s(paths, haven, 0.0, gap_m, speed):
                         continue
                 seen[target], via[target], before[target] = number, arc, place
                 cost_m[target], walked_m[target] = cost, so_far_m + leg_m + gap_m
-                heapq.heappush(heap, (cost + remaining_m[target], target))
-    return found
+                size = push(keys, items, size, estimate_m, target)
+    return count
 
 
 @njit(cache=True)

@@ -1,6 +1,7 @@
 """When water reaches each part of the streets, and where they lead out of it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,7 @@ class Profile(NamedTuple):
     water_s: Floats
     step_m: Floats  # by track, like the next two
     soonest_s: Floats
-    is_level: Bools  # the whole track floods at once, or never
+    last_s: Floats
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,11 @@ class Flood:
     exit_m: Floats
     exit_is_edge: Bools  # the street only skirts the dry ground: people must step off it to get clear
 
+    @cached_property
+    def last_water_s(self) -> float:
+        water_s = self.streets.water_s
+        return float(water_s.max(initial=0, where=np.isfinite(water_s)))
+
     def is_refuge_at(self, street: Ints, at_m: Floats) -> Bools:
         position = self.streets.offsets[street] + at_m / self.streets.step_m[street]
         last = self.streets.offsets[street + 1] - 1
@@ -49,11 +55,11 @@ class Flood:
         return self.is_refuge[before] & self.is_refuge[after]
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True)
 def latest_start_s(profile: Profile, track: int, from_m: float, to_m: float, speed_mps: float) -> float:
     """The last moment to leave `from_m` and stay ahead of the water as far as `to_m`."""
     distance_m = abs(to_m - from_m)
-    if profile.is_level[track]:
+    if profile.soonest_s[track] == profile.last_s[track]:
         return profile.soonest_s[track] - distance_m / speed_mps
     base, step_m = profile.offsets[track], profile.step_m[track]
     last = min(int(np.ceil(max(from_m, to_m) / step_m)), profile.offsets[track + 1] - base - 1)
@@ -103,9 +109,7 @@ def _street_profile(graph: StreetGraph, water: Water) -> Profile:
 
     rows = np.arange(len(graph))
     rough = survey(rows, STEP_M)
-    on_shore = np.flatnonzero(
-        ~rough.is_level & np.isinf(np.maximum.reduceat(rough.water_s, rough.offsets[:-1]))
-    )
+    on_shore = np.flatnonzero(np.isfinite(rough.soonest_s) & np.isinf(rough.last_s))
     fine = survey(on_shore, SHORE_STEP_M)
     rows[on_shore] = len(graph) + np.arange(len(on_shore))
     offsets, flat = take_rows(np.append(rough.offsets, rough.offsets[-1] + fine.offsets[1:]), rows)
@@ -123,7 +127,7 @@ def _profile(offsets: Ints, water_s: Floats, length_m: Floats) -> Profile:
     water_s = water_s.astype(float)
     soonest_s, last_s = (extreme.reduceat(water_s, offsets[:-1]) for extreme in (np.minimum, np.maximum))
     step_m = np.maximum(length_m / (np.diff(offsets) - 1), 1e-9)
-    return Profile(offsets, water_s, step_m, soonest_s, soonest_s == last_s)
+    return Profile(offsets, water_s, step_m, soonest_s, last_s)
 
 
 def _borders(graph: StreetGraph, offsets: Ints, inside: Bools) -> Bools:

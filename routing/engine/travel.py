@@ -1,6 +1,5 @@
 """Quickest ways between points, on foot or by road."""
 
-import heapq
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +9,7 @@ from numba import njit
 
 from routing.engine.arrays import Bools, Floats, Ints
 from routing.engine.graph import Anchors, Links, Mode, StreetGraph
+from routing.engine.heap import drop_least, push
 from routing.engine.routes import SAME_POINT_M, Routes, lines_of, street_ids_of
 
 
@@ -29,13 +29,14 @@ def shortest_tree(
     offsets, arcs, arc_end = links.offsets, links.arcs, links.arc_end
     cost = np.full(len(offsets) - 1, np.inf)
     via = np.full(len(offsets) - 1, -1)
-    heap = [(0.0, 0) for _ in range(0)]
+    keys, items, size = np.empty(len(arcs) + len(sources)), np.empty(len(arcs) + len(sources), np.int64), 0
     for i in range(len(sources)):
         if head_start[i] < cost[sources[i]]:
             cost[sources[i]] = head_start[i]
-            heapq.heappush(heap, (head_start[i], sources[i]))
-    while heap:
-        so_far, junction = heapq.heappop(heap)
+            size = push(keys, items, size, head_start[i], sources[i])
+    while size:
+        so_far, junction = keys[0], items[0]
+        size = drop_least(keys, items, size)
         if so_far > cost[junction]:
             continue
         for i in range(offsets[junction], offsets[junction + 1]):
@@ -43,7 +44,7 @@ def shortest_tree(
             further = so_far + street_cost[arc >> 1]
             if further < cost[arc_end[arc]]:
                 cost[arc_end[arc]], via[arc_end[arc]] = further, arc
-                heapq.heappush(heap, (further, arc_end[arc]))
+                size = push(keys, items, size, further, arc_end[arc])
     return cost, via
 
 

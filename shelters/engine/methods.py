@@ -31,12 +31,13 @@ def best(scene: Scene) -> Options:
     """All groups together: the most people safe, and then the least walking."""
     pinned = _pinned(scene)
     options, taken = _without_queues(scene, pinned)
-    plain = _with_advice(scene, pinned, options.taken_by(taken))
+    plain = Options.chain([pinned, options.taken_by(taken)])
     plain_safe = scene.simulate(plain).safe.sum()
-    if not taken.any() or plain_safe >= taken.sum() + pinned.people.sum():
-        return plain
-    spread_out = _with_advice(scene, pinned, spread(scene, pinned, options, taken))
-    return spread_out if scene.simulate(spread_out).safe.sum() > plain_safe else plain
+    if taken.any() and plain_safe < plain.people.sum():
+        spread_out = _with_advice(scene, pinned, spread(scene, pinned, options, taken))
+        if scene.simulate(spread_out).safe.sum() > plain_safe:
+            return spread_out
+    return _with_advice(scene, plain)
 
 
 METHODS: dict[str, Callable[[Scene], Options]] = {"best": best, "first_come": first_come}

@@ -16,7 +16,12 @@ DRY_STREET_DETOUR_M = 45.0
 
 
 def count_safe(scene: Scene, parties: Options) -> int:
-    return int(scene.simulate(parties).safe.sum() + _staying(scene, parties).sum())
+    return int(safe_by_group(scene, parties).sum())
+
+
+def safe_by_group(scene: Scene, parties: Options) -> Ints:
+    staying = _staying(scene, parties)
+    return staying + sum_by(parties.group, scene.simulate(parties).safe, len(staying))
 
 
 def describe(scene: Scene, parties: Options) -> list[PlannedParty]:

@@ -19,6 +19,7 @@ from routing.engine.crowd import NO_GATE, PACKET, Courses
 LEVELS = 40
 STAY = -1  # in place of an option: not getting to safety
 WORTH_MOVING = 1e-3
+PASSES_PER_SURVEY = 4
 
 
 class Claims(NamedTuple):
@@ -59,6 +60,7 @@ def spare_seconds(courses: Courses, depart_s: Floats, people: Ints, rates: Float
 def negotiate(
     claims: Claims,
     ladders: Ladders,
+    turns: Ints,
     offsets: Ints,
     by_group: Ints,
     cost: Floats,
@@ -73,7 +75,9 @@ def negotiate(
     claim_at = np.full(len(is_priced), -1)
     most = 2 * LEVELS * (np.diff(claim_offsets).max() + 1)
     terms = np.empty((most, 2))
-    for rho in stiffness:
+    dear_offsets, dear_rungs = np.zeros(len(cost) + 1, np.int64), np.empty(len(gates), np.int32)
+    rung_price = price.reshape(-1)
+    for turn, rho in enumerate(stiffness):
         for gate in range(len(is_priced)):
             if is_priced[gate]:
                 for level in range(LEVELS):
@@ -81,17 +85,21 @@ def negotiate(
                         0.0, multiplier[gate, level] + rho * excess[gate, level] / 2
                     )
                 _reprice(excess, multiplier, price, is_priced, gate, rho)
-        for group in range(len(left)):
+        if turn % PASSES_PER_SURVEY == 0:  # most gates are free, so list the others for a few passes
+            count = 0
+            for option in range(len(cost)):
+                for claim in range(claim_offsets[option], claim_offsets[option + 1]):
+                    dear_rungs[count] = gates[claim] * LEVELS + levels[claim]
+                    count += is_priced[gates[claim]]
+                dear_offsets[option + 1] = count
+        for group in turns:
             cheapest, least = STAY, 1.0
             dearest, highest = STAY, 1.0 if left[group] else -1.0
             for i in range(offsets[group], offsets[group + 1]):
                 option = by_group[i]
                 total = cost[option]
-                for claim in range(claim_offsets[option], claim_offsets[option + 1]):
-                    if total >= least and not taken[option]:
-                        break
-                    if is_priced[gates[claim]]:
-                        total += price[gates[claim], levels[claim]]
+                for dear in range(dear_offsets[option], dear_offsets[option + 1]):
+                    total += rung_price[dear_rungs[dear]]
                 if total < least:
                     cheapest, least = option, total
                 if taken[option] and total > highest:
@@ -110,12 +118,15 @@ def negotiate(
                 elif change:
                     taken[option] += change
                     for claim in range(claim_offsets[option], claim_offsets[option + 1]):
+                        gate, is_over = gates[claim], False
                         for level in range(levels[claim], LEVELS):
-                            excess[gates[claim], level] += change
-                        _reprice(excess, multiplier, price, is_priced, gates[claim], rho)
+                            excess[gate, level] += change
+                            is_over |= excess[gate, level] > 0
+                        if is_over or is_priced[gate]:
+                            _reprice(excess, multiplier, price, is_priced, gate, rho)
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True)
 def _reprice(
     excess: Floats, multiplier: Floats, price: Floats, is_priced: Bools, gate: int, rho: float
 ) -> None:

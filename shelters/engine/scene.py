@@ -85,8 +85,13 @@ class Scene:
             *group_by(street, len(self.graph)),
         )
         self.town = Town(
-            self.graph.walking.links, flood.streets, self.graph.blockages(problem.closed), havens
+            self.graph.walking.links,
+            flood.streets,
+            flood.last_water_s,
+            self.graph.blockages(problem.closed),
+            havens,
         )
+        self._simulated: tuple[Options, Crowd] | None = None
         self.rates = gate_rates(self.graph.width_m, shelters.capacity)
         self._room = np.full(
             len(street), 4 * groups.people.sum() + 1, dtype=np.int64
@@ -110,5 +115,9 @@ class Scene:
         return chart_courses(self.town, self.walkers, options.routes, options.group, options.haven)
 
     def simulate(self, parties: Options) -> Crowd:
-        depart_s = self.walkers.depart_s[parties.group]
-        return simulate(self.courses(parties), parties.people, depart_s, self.rates, self.problem.spread_s)
+        known, crowd = self._simulated or (None, None)
+        if crowd is None or known is not parties:
+            depart_s, spread_s = self.walkers.depart_s[parties.group], self.problem.spread_s
+            crowd = simulate(self.courses(parties), parties.people, depart_s, self.rates, spread_s)
+            self._simulated = parties, crowd
+        return crowd

@@ -1,16 +1,21 @@
 """The searches that the planner makes for many groups at once."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 from numba import njit
 
 from routing.engine.arrays import Bools, Floats, Ints
-from routing.engine.escape import Town, Walkers, explore, new_choosy_search, new_search, steer, trace
+from routing.engine.escape import Search, Town, Walkers, explore, new_search, steer, trace
 from routing.engine.routes import Routes
 from shelters.engine.scene import Options, Scene
 
 IN_TIME_OR_NEAREST = np.array([1.0, np.inf])
 # For those who cannot walk it in time, a route that works at a run is better advice than the shortest.
 IN_TIME_AT_A_RUN_OR_NEAREST = np.array([1.0, 2.0, np.inf])
+WORTH_TWO_CORES = 3000  # groups
+NEIGHBOURHOOD_M = 500
+SAME_BRIDGE_M = 5000.0  # the furthest a second way goes round to avoid a bridge of the first
 OTHER_EXIT_M = 200.0  # dry ground nearer than this to a route's end is the same destination
 
 Found = tuple[
@@ -22,20 +27,46 @@ def reachable(
     scene: Scene, who: Ints, room: Ints, need: Ints, limit: int, toll_m: Floats | None = None
 ) -> Options:
     """Each group's nearest havens that it can reach in time, as far as the first dry ground."""
-    toll_m = np.zeros(len(scene.graph)) if toll_m is None else toll_m
-    return _options(scene, *_reachable(scene.town, scene.walkers, who, room, need, limit, toll_m))
+
+    def look(some: Ints) -> Options:
+        search = new_search(scene.town)
+        if toll_m is not None:
+            search.toll_m[:] = toll_m
+        return _options(scene, *_reachable(search, scene.town, scene.walkers, some, room, need, limit))
+
+    if len(who) < WORTH_TWO_CORES:
+        return look(who)
+    # Neighbours search the same streets, so taking them together keeps those in the processor's cache.
+    by_place = who[np.lexsort((scene.starts.xy[who] // NEIGHBOURHOOD_M).T)]
+    with ThreadPoolExecutor(2) as cores:
+        return Options.chain(list(cores.map(look, np.array_split(by_place, 2))))
 
 
 def in_turn(scene: Scene, who: Ints, people: Ints, together: Bools, room: Ints, paces: Floats) -> Options:
     """Each group in turn takes the nearest haven that has room, at the first of `paces` that finds one."""
-    return _options(scene, *_in_turn(scene.town, scene.walkers, who, people, together, room.copy(), paces))
+    search = new_search(scene.town, choosy=True)
+    return _options(
+        scene, *_in_turn(search, scene.town, scene.walkers, who, people, together, room.copy(), paces)
+    )
 
 
 def fallbacks(scene: Scene, parties: Options, room: Ints) -> Options:
-    """Another destination with room for each party, by other bridges if possible. Nothing is reserved."""
+    """Another destination with room for each party, by other bridges if possible. Nothing is reserved.
+
+    A party for which there is none gets another way to its own destination.
+    """
+    town, walkers, bridge = scene.town, scene.walkers, scene.graph.bridge
     main = (parties.group, parties.haven, parties.people, parties.routes)
-    found = _fallbacks(scene.town, scene.walkers, *main, room.copy(), scene.graph.bridge, scene.haven_xy)
-    return _options(scene, *found)
+    search = new_search(town, choosy=True)
+    elsewhere = _options(
+        scene, *_fallbacks(search, town, walkers, *main, room.copy(), bridge, scene.haven_xy)
+    )
+    rest = parties.take(np.flatnonzero(~np.isin(parties.group, elsewhere.group)))
+    aversion_m = np.where(bridge, SAME_BRIDGE_M, scene.graph.length_m)
+    found = _other_ways(
+        new_search(town), town, walkers, rest.group, rest.haven, rest.people, rest.routes, aversion_m
+    )
+    return Options.chain([elsewhere, _options(scene, *found)])
 
 
 def _options(scene: Scene, rows: Ints, length_m: Floats, arcs: Ints) -> Options:
@@ -58,25 +89,31 @@ def _as_arrays(found: Found) -> tuple[Ints, Floats, Ints]:
     return table, length_m, np.array(arcs)
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def _reachable(
-    town: Town, walkers: Walkers, who: Ints, room: Ints, need: Ints, limit: int, toll_m: Floats
+    search: Search, town: Town, walkers: Walkers, who: Ints, room: Ints, need: Ints, limit: int
 ) -> tuple[Ints, Floats, Ints]:
-    search, (rows, arcs) = new_search(town), _nothing_found()
-    for street in range(len(toll_m)):
-        search.toll_m[street] = toll_m[street]
+    rows, arcs = _nothing_found()
     for group in who:
-        for haven in explore(search, town, walkers, group, 1.0, room, need[group], limit):
+        steer(search, town, room, np.int64(1))
+        for haven in search.found[: explore(search, town, walkers, group, 1.0, room, need[group], limit)]:
             length_m = trace(search, town, haven, arcs)
             rows.append((group, haven, 0, len(arcs), length_m))
     return _as_arrays((rows, arcs))
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def _in_turn(
-    town: Town, walkers: Walkers, who: Ints, people: Ints, together: Bools, room: Ints, paces: Floats
+    search: Search,
+    town: Town,
+    walkers: Walkers,
+    who: Ints,
+    people: Ints,
+    together: Bools,
+    room: Ints,
+    paces: Floats,
 ) -> tuple[Ints, Floats, Ints]:
-    search, (rows, arcs) = new_choosy_search(town), _nothing_found()
+    rows, arcs = _nothing_found()
     one = np.int64(1)  # a literal would compile the search a second time
     least_need = people.sum()
     for group in who:
@@ -88,18 +125,19 @@ def _in_turn(
         for pace in paces:
             while left > 0 and len(room) and (has_exit or room.max() >= need):
                 steer(search, town, room, least_need)
-                havens = explore(search, town, walkers, group, pace, room, need, one)
-                if not havens:
+                if not explore(search, town, walkers, group, pace, room, need, one):
                     break
-                length_m, going = trace(search, town, havens[0], arcs), min(left, room[havens[0]])
-                rows.append((group, havens[0], going, len(arcs), length_m))
-                room[havens[0]] -= going
+                haven = search.found[0]
+                length_m, going = trace(search, town, haven, arcs), min(left, room[haven])
+                rows.append((group, haven, going, len(arcs), length_m))
+                room[haven] -= going
                 left -= going
     return _as_arrays((rows, arcs))
 
 
 @njit(cache=True)
 def _fallbacks(
+    search: Search,
     town: Town,
     walkers: Walkers,
     who: Ints,
@@ -110,7 +148,7 @@ def _fallbacks(
     bridge: Bools,
     haven_xy: Floats,
 ) -> tuple[Ints, Floats, Ints]:
-    search, (rows, arcs) = new_choosy_search(town), _nothing_found()
+    rows, arcs = _nothing_found()
     shelter_count, other_room = town.havens.shelter_count, room.copy()
     least_need = people.min() if len(people) else 0
     for party, group in enumerate(who):
@@ -131,11 +169,45 @@ def _fallbacks(
                 continue
             for street in bridges:
                 search.toll_m[street] = toll_m
-            havens = explore(search, town, walkers, group, pace, other_room, people[party], np.int64(1))
+            is_found = explore(search, town, walkers, group, pace, other_room, people[party], np.int64(1))
             for street in bridges:
                 search.toll_m[street] = 0.0
-            if havens:
-                length_m = trace(search, town, havens[0], arcs)
-                rows.append((group, havens[0], people[party], len(arcs), length_m))
+            if is_found:
+                length_m = trace(search, town, search.found[0], arcs)
+                rows.append((group, search.found[0], people[party], len(arcs), length_m))
                 break
+    return _as_arrays((rows, arcs))
+
+
+@njit(cache=True)
+def _other_ways(
+    search: Search,
+    town: Town,
+    walkers: Walkers,
+    who: Ints,
+    haven: Ints,
+    people: Ints,
+    main: Routes,
+    aversion_m: Floats,
+) -> tuple[Ints, Floats, Ints]:
+    rows, arcs = _nothing_found()
+    room, one = np.zeros(len(town.havens.street), np.int64), np.int64(1)
+    for party, group in enumerate(who):
+        first, last = main.offsets[party], main.offsets[party + 1]
+        room[haven[party]] = 1
+        for leg in range(first, last):
+            search.toll_m[main.arcs[leg] // 2] = aversion_m[main.arcs[leg] // 2]
+        for pace in (1.0, np.inf):
+            if explore(search, town, walkers, group, pace, room, one, one):
+                place = len(town.links.offsets) - 1 + haven[party]
+                leg = last - 1
+                while place >= 0 and leg >= first and search.via[place] == main.arcs[leg]:
+                    place, leg = search.before[place], leg - 1
+                if place >= 0 and leg >= first:  # it is not the same way again
+                    length_m = trace(search, town, haven[party], arcs)
+                    rows.append((group, haven[party], people[party], len(arcs), length_m))
+                    break
+        room[haven[party]] = 0
+        for leg in range(first, last):
+            search.toll_m[main.arcs[leg] // 2] = 0.0
     return _as_arrays((rows, arcs))

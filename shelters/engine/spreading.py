@@ -16,7 +16,8 @@ from shelters.engine.scene import Options, Scene
 # Effort is counted in work, not in seconds, so that the same data always gives the same plan.
 EFFORT = 400_000  # options times rounds
 MIN_ROUNDS, MAX_ROUNDS = 3, 12
-STIFFNESS = np.geomspace(1e-3, 1e-2, 60)  # by pass
+MIN_PASSES, MAX_PASSES = 24, 60  # in a round
+STIFFNESS = (1e-3, 1e-2)  # from the first pass of a round to the last
 
 PRICE_OF_A_METRE = 4e-5
 DETOURS_M = (400.0, 60.0, 150.0, 30.0)  # by round: the furthest to go around one crowded street
@@ -29,11 +30,12 @@ def spread(scene: Scene, fixed: Options, options: Options, taken: Ints) -> Optio
     """Start from `taken` people on each option and return the parties. `fixed` only takes up space."""
     bargain = _Bargain(scene, fixed, options, taken)
     rounds = int(np.clip(EFFORT // len(options), MIN_ROUNDS, MAX_ROUNDS))
-    bargain.settle()
+    passes = int(np.clip(MAX_PASSES * EFFORT // (rounds * len(options)), MIN_PASSES, MAX_PASSES))
+    bargain.settle(passes)
     outcomes = []
     for turn in range(rounds - 1):
         bargain.look_for_detours(DETOURS_M[turn % len(DETOURS_M)])
-        bargain.settle()
+        bargain.settle(passes)
         outcomes.append((bargain.rehearse(), bargain.terms(), bargain.taken.copy()))
     # Prices only come close to the limits. A last assignment keeps to the shelters' room exactly.
     _, terms, rehearsed = max(outcomes, key=lambda outcome: outcome[0])
@@ -61,14 +63,15 @@ class _Bargain:
         self._load(self._claims(fixed, *self._passages(fixed)), fixed.people)
         self._load(self.claims, taken)
 
-    def settle(self) -> None:
+    def settle(self, passes: int) -> None:
         offsets, by_group = group_by(self.options.group, len(self.people))
         cost_m = self.scene.cost_m(self.options)
         cost = cost_m * min(PRICE_OF_A_METRE, 0.5 / max(cost_m.max(), 1)) + self.distrust
-        choices = (offsets, by_group, cost, self.together, self.taken, self.left)
-        for passes in np.array_split(STIFFNESS, 3):
+        turns = self.options.group[np.sort(np.unique(self.options.group, return_index=True)[1])]
+        choices = (turns, offsets, by_group, cost, self.together, self.taken, self.left)
+        for stiffness in np.array_split(np.geomspace(*STIFFNESS, passes), 3):
             self._fit_limits()
-            negotiate(self.claims, self.ladders, *choices, passes)
+            negotiate(self.claims, self.ladders, *choices, stiffness)
 
     def look_for_detours(self, detour_m: float) -> None:
         scene, claims, options, price = self.scene, self.claims, self.options, self.ladders.price

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
@@ -73,10 +74,11 @@ def _draft(
     inputs = read_inputs(incident.region, incident.hazard_id, conditions)
     scene = Scene(inputs.problem)
     progress(0.25, _("Choosing shelters and routes"))
-    chosen = METHODS[method](scene)
-    progress(0.7, _("Simulating the crowds"))
-    baseline = chosen if method == Plan.Method.FIRST_COME else first_come(scene)
-    rows = party_rows(inputs, describe(scene, chosen))
+    with ThreadPoolExecutor(1) as second_core:
+        baseline = second_core.submit(lambda: count_safe(scene, first_come(scene)))
+        chosen = METHODS[method](scene)
+        progress(0.8, _("Simulating the crowds"))
+        rows = party_rows(inputs, describe(scene, chosen))
     plan = Plan(
         incident=incident,
         method=method,
@@ -84,7 +86,7 @@ def _draft(
         people=sum(row["people"] for row in rows),
         safe=sum(row["safe"] for row in rows),
         unrouted=sum(row["people"] for row in rows if row["length_m"] is None),
-        first_come_safe=count_safe(scene, baseline),
+        first_come_safe=baseline.result(),
         assumptions={
             **_assumptions(incident, conditions),
             "shelters": len(inputs.shelter_ids),

@@ -38,8 +38,9 @@ def test_a_warm_store_answers_without_the_database(drill, django_assert_num_quer
 
 def test_emptying_or_stopping_redis_in_mid_incident_changes_no_answer(drill, run_jobs, redis_server):
     before = answers(drill)
+    close_street_at(drill.incident, SYSTEM, SOUTH_BRIDGE)
     with run_jobs():
-        close_street_at(drill.incident, SYSTEM, SOUTH_BRIDGE)
+        reroute(drill.incident, SYSTEM)
     plan = current_plan(drill.incident)
     assert json.loads(redis().hget(f"routes:{plan.pk}", "stamp")) == plan.revised_at.timestamp()  # patched
     patched = answers(drill)

@@ -208,3 +208,12 @@ def test_the_fallback_shares_the_bridge_when_there_is_no_other():
     )
 
     assert plan(case)[0].fallback.shelter == 1
+
+
+@pytest.mark.parametrize(("lines", "other_way"), [(LOOP, [3]), (LOOP[:3], None)])
+def test_with_no_other_destination_the_fallback_is_another_way_to_the_same_one(lines, other_way):
+    graph = streets(lines, bridge=[index == 1 for index in range(len(lines))])
+
+    [party] = plan(problem(graph, Bands((900,)), [(0, 0, 5)], [(400, 0, 5)], led=True))
+
+    assert (party.fallback and party.fallback.street_ids) == other_way
