@@ -28,8 +28,9 @@ class SheltersConfig(HighgroundApp):
 
     def map_layers(self) -> Iterable[MapLayer]:
         from shelters.layers import LAYERS
+        from shelters.study_layers import STUDY_LAYERS
 
-        return LAYERS
+        return [*LAYERS, *STUDY_LAYERS]
 
     def overview_cards(self, region: Region, incident: Incident | None) -> Iterable[Card]:
         from shelters.cards import evacuation_cards

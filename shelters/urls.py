@@ -2,7 +2,8 @@ from django.urls import include, path
 
 from dss.api.base import routes
 from shelters.api import advice, operations, plans
-from shelters.views import leader, live, plan, public, register, sheets
+from shelters.api.studies import Studies
+from shelters.views import leader, live, plan, public, register, sheets, studies
 
 _panel = [
     path("", plan.evacuation, name="evacuation"),
@@ -19,6 +20,17 @@ _panel = [
     path("reports/rule/", live.confirmation_rule, name="confirmation_rule"),
     path("shelters/<int:shelter_id>/state/", register.set_state, name="shelter_state"),
     path("shelters/<int:shelter_id>/count/", register.count, name="shelter_count"),
+    path("crowds/", studies.crowds, name="crowds"),
+    path("crowds/new/", studies.ask, {"kind": "crowds"}, name="ask_crowds"),
+    path("scenarios/", studies.scenarios, name="scenarios"),
+    path("scenarios/new/", studies.ask, {"kind": "scenario"}, name="ask_scenario"),
+    path("scenarios/usual/", studies.compare_usual, name="compare_usual"),
+    path("walk-times/", studies.walk_times, name="walk_times"),
+    path("walk-times/new/", studies.ask, {"kind": "walk_times"}, name="ask_walk_times"),
+    path("new-shelters/", studies.siting, name="siting"),
+    path("new-shelters/new/", studies.ask, {"kind": "siting"}, name="ask_siting"),
+    path("studies/<int:study_id>.geojson", studies.download, name="study_download"),
+    path("studies/<int:study_id>/remove/", studies.remove, name="remove_study"),
     path("sheets/", sheets.sheets, name="sheets"),
     path("shelters/", register.shelters, name="shelters"),
     path("shelters/<int:shelter_id>/", register.shelter, name="shelter"),
@@ -40,6 +52,7 @@ api_urlpatterns = [
     *routes("incidents/<int:incident_id>/shelters", operations.ShelterOperations),
     *routes("incidents/<int:incident_id>/pins", operations.Pins),
     *routes("incidents/<int:incident_id>/arrivals", operations.Arrivals),
+    *routes("regions/<slug:slug>/evacuation-studies", Studies),
     path("leader/route/", operations.OwnRoute.as_view()),
     path("regions/<slug:slug>/advice/", advice.PublicAdvice.as_view()),
 ]

@@ -1,0 +1,1 @@
+"""Studies: questions about an evacuation, answered on the planning queue and kept."""
