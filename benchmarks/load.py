@@ -102,7 +102,7 @@ async def _steadily(
     await asyncio.gather(*running)
 
 
-def _prepare() -> tuple[Any, list[Phone]]:
+def padang_with_leaders() -> tuple[Any, list[Phone]]:
     """Padang, its largest groups halved until there are 2,000, each with a leader, and a plan."""
     from dss.accounts.actors import SYSTEM
     from dss.incidents.services import open_incident
@@ -179,7 +179,7 @@ def run() -> None:
         from dss.jobs.health import queue_health
         from dss.jobs.models import Job
 
-        incident, phones = _prepare()
+        incident, phones = padang_with_leaders()
         port = programs.free_port()
         env = os.environ | {"PYTHONPATH": str(PACKAGE_DIR.parent), "DSS_PORT": str(port)}
         children = [programs.web_server(port, services.logs, env), programs.scheduler(services.logs, env)]
