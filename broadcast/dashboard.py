@@ -41,7 +41,7 @@ def _reach_features(view: MapView) -> Iterator[Feature]:
     if not (alert := current_alert(view.incident)):
         return
     columns = ("link__leader__group__geometry", "link__leader__group__name", "reach")
-    for place, name, reach in leader_messages(alert).values_list(*columns):  # type: ignore[misc]
+    for place, name, reach in leader_messages(alert).values_list(*columns):
         answer = reach if reach in (Reach.ACKNOWLEDGED, Reach.OPENED) else "silent"
         yield place, {"answer": answer, "title": name, "detail": Reach(reach).label}
 

@@ -19,8 +19,12 @@ LANGUAGES = ("en", "id")
 TEXT_FIELDS = ("headline_en", "instruction_en", "headline_id", "instruction_id")
 
 
+def general_order() -> str:
+    return _("Walk now to high ground or a tsunami shelter.")
+
+
 def _evacuation(incident: Incident) -> tuple[str, str]:
-    instruction = _("Walk now to high ground or a tsunami shelter. Stay there until the all-clear.")
+    instruction = sentences(general_order(), _("Stay there until the all-clear."))
     if incident.wave_at and incident.wave_at > timezone.now():
         time = f"{incident.wave_at.astimezone(incident.region.zone):%H:%M %Z}"
         instruction += " " + _("Water may arrive from %(time)s.") % {"time": time}

@@ -48,10 +48,8 @@ def claim(channel_id: int, most: int) -> list[Delivery]:
     if channel is None or channel.next_send_at > channel.now:
         return []
     now: datetime = channel.now
-    settings = channel.settings
-    per_second = (
-        KINDS[channel.kind].per_second(settings) if settings or not KINDS[channel.kind].form else most
-    )
+    kind, settings = KINDS[channel.kind], channel.settings or {}
+    per_second = most if kind.form and not settings else kind.per_second(settings)  # not set up: all fail
     start = max(channel.next_send_at, now - timedelta(seconds=CATCH_UP_S if per_second > 1 else 0))
     allowed = min(most, math.floor((now - start).total_seconds() * per_second) + 1)
 

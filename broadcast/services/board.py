@@ -106,7 +106,9 @@ def reach_counts(alert: Alert) -> dict[str, int]:
 
 
 def whom_to_phone(alert: Alert) -> QuerySet[PersonalMessage]:
-    """Those who have not acknowledged: the least reached first, and among them the largest groups."""
+    """Those who have not acknowledged: first who has a number, then the least reached, then the largest."""
     rank = Case(*(When(reach=reach, then=index) for index, reach in enumerate(Reach.values)))
     silent = leader_messages(alert).filter(acknowledged_at=None).select_related("link__leader__group")
-    return silent.order_by(rank, "-link__leader__group__people", "pk")
+    return silent.order_by(
+        Case(When(link__leader__phone="", then=1), default=0), rank, "-link__leader__group__people", "pk"
+    )

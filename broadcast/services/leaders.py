@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cache, partial
 
 from django.db.models import QuerySet
 from django.utils import translation
@@ -10,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from broadcast.models import Alert, PersonalMessage
 from broadcast.services.personal import replace_messages
-from broadcast.wording import sentences
+from broadcast.wording import general_order, sentences
 from dss.regions.models import Region
 from dss.registry import highground_apps
 from leaders.models import Leader
@@ -44,7 +45,7 @@ def addressees(alert: Alert, group_ids: Collection[int] | None = None) -> list[A
     incident = alert.incident
     leaders = reachable_leaders(incident.region).order_by("pk")
     leaders = leaders if group_ids is None else leaders.filter(group__in=group_ids)
-    rows = {group: rest for group, *rest in leaders.values_list("group", "link", "link__key", "phone")}
+    rows = {row[0]: row[1:] for row in leaders.values_list("group", "link", "link__key", "phone")}
     orders: dict[int, tuple[str, str]] = {}
     if alert.kind == Alert.Kind.EVACUATE:
         with translation.override(incident.region.language):
@@ -59,7 +60,9 @@ def addressees(alert: Alert, group_ids: Collection[int] | None = None) -> list[A
 def leader_text(alert: Alert, order: str, *, is_change: bool = False) -> str:
     if is_change:
         return sentences(_("NEW ROUTE"), order, alert.headline)
-    return sentences(alert.headline, order, alert.instruction)
+    # Their own order takes the general one's place, which it may contradict.
+    instruction = alert.instruction.removeprefix(general_order()).strip() if order else alert.instruction
+    return sentences(alert.headline, order, instruction)
 
 
 def tell_leaders(alert: Alert, group_ids: Collection[int] | None = None) -> None:
@@ -67,14 +70,14 @@ def tell_leaders(alert: Alert, group_ids: Collection[int] | None = None) -> None
     incident = alert.incident
     told = incident.personal_messages.filter(key=ALERT_KEY, is_current=True, alert=alert)
     versions = dict(told.values_list("link", "version"))
-    messages = []
+    messages, word = [], cache(partial(leader_text, alert))
     with translation.override(incident.region.language):
         for person in addressees(alert, group_ids):
             before, now = versions.get(person.link_id, " "), person.version
             if before != now:
                 had_route = before.partition(" ")[0]
                 is_change = bool(had_route and person.order) and not now.startswith(had_route)
-                text = leader_text(alert, person.order, is_change=is_change)
+                text = word(person.order, is_change=is_change)
                 messages.append(
                     PersonalMessage(
                         link_id=person.link_id, alert_id=alert.pk, text=text, version=now, phone=person.phone

@@ -17,4 +17,7 @@ def read_phone_news(request: LinkRequest) -> dict[str, Any]:
     """The alert in force, and this person's messages that they have not acknowledged."""
     incident = request.incident
     own = request.link.messages.filter(incident=incident, is_current=True, acknowledged_at=None)
-    return {"alert": alert_shown_on(request.region, incident, "page"), "unanswered": own if incident else ()}
+    alert, unanswered = alert_shown_on(request.region, incident, "page"), list(own) if incident else []
+    # An update's words are shown in full until they are acknowledged; the first warning's route says it all.
+    has_new_words = bool(alert and alert.replaces_id and any(m.alert_id == alert.pk for m in unanswered))
+    return {"alert": alert, "unanswered": unanswered, "has_new_words": has_new_words}

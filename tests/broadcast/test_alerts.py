@@ -44,6 +44,7 @@ def test_each_leader_gets_their_own_destination_and_again_only_when_it_changes(t
     assert "Take your group" not in town.told("Harbour").text
     make_plan(town.incident, SYSTEM)
     assert "to Mosque" in town.told("Harbour").text and "to School" in town.told("Beach").text
+    assert "Walk now" not in town.told("Harbour").text and "until the all-clear" in town.told("Harbour").text
     town.deliver()
     assert sorted(request.json["text"].split()[-1] for request in service.received) == sorted(
         town.links[group].url for group in ("Harbour", "Market")
@@ -116,10 +117,10 @@ def test_the_board_lists_the_least_reached_leaders_first(town, service):
     add_channel(town.region, "sms", service)
     town.begin()
     alert = town.alert()
-    assert to_phone() == [("Beach", "page_only"), ("Harbour", "queued"), ("Market", "queued")]
+    assert to_phone() == [("Harbour", "queued"), ("Market", "queued"), ("Beach", "page_only")]
     service.otherwise = lambda request: Answer(400 if request.json["to"].endswith("2") else 200)
     town.deliver()
-    assert to_phone() == [("Market", "failed"), ("Beach", "page_only"), ("Harbour", "sent")]
+    assert to_phone() == [("Market", "failed"), ("Harbour", "sent"), ("Beach", "page_only")]
     sms = next(tally for tally in board.channel_tallies(alert) if tally.kind == "sms")
     assert (sms.queued, sms.sent, sms.failed, "HTTP 400" in sms.problem) == (0, 1, 1, True)
 

@@ -52,7 +52,7 @@ class Sms(Kind):
         return settings["per_second"]
 
     def describe(self, settings: Settings) -> str:
-        return urlsplit(settings["url"]).hostname
+        return urlsplit(settings["url"]).hostname or ""
 
     def measure(self, body: str) -> str:
         return gettext("%(length)s characters; parts: %(parts)s") % {

@@ -42,7 +42,7 @@ class Webhook(Kind):
         return 5
 
     def describe(self, settings: Settings) -> str:
-        return urlsplit(settings["url"]).hostname
+        return urlsplit(settings["url"]).hostname or ""
 
     def word_alert(self, alert: Alert) -> str:
         return _json(
