@@ -30,13 +30,10 @@ def _unlocked(rows: QuerySet[Delivery]) -> QuerySet[Delivery]:
     return Delivery.objects.filter(pk__in=rows.select_for_update(skip_locked=True).values("pk"))
 
 
-def has_work() -> bool:
-    return _unfinished().exists()
-
-
-def channels_with_work() -> dict[int, str]:
+def channels_with_work(within_s: float = 0) -> dict[int, str]:
     """Their ids and kinds."""
-    ready = _unfinished().filter(due_at__lte=Now(), channel__next_send_at__lte=Now())
+    by = Now() + timedelta(seconds=within_s)
+    ready = _unfinished().filter(due_at__lte=by, channel__next_send_at__lte=by)
     return dict(ready.values_list("channel", "channel__kind").distinct())
 
 

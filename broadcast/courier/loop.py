@@ -56,7 +56,7 @@ class Courier:
         if self.under_way:
             wait(self.under_way, BUSY_PAUSE_S, FIRST_COMPLETED)
         else:
-            time.sleep(BUSY_PAUSE_S if claims.has_work() else IDLE_PAUSE_S)
+            time.sleep(BUSY_PAUSE_S if claims.channels_with_work(IDLE_PAUSE_S) else IDLE_PAUSE_S)
 
     def _start(self, channel_id: int, kind: Kind) -> None:
         free = kind.at_once - sum(delivery.channel_id == channel_id for delivery in self.under_way.values())

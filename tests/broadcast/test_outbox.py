@@ -35,6 +35,10 @@ def states():
     return list(Delivery.objects.order_by("pk").values_list("state", flat=True))
 
 
+def is_empty():
+    return not Delivery.objects.filter(state__in=Delivery.UNFINISHED).exists()
+
+
 @pytest.fixture
 def gateway(town, service):
     town.begin()
@@ -77,7 +81,7 @@ def test_a_dead_workers_claim_is_taken_over_unless_it_has_been_superseded(town, 
     assert len(claims.claim(gateway.pk, 10)) == 2
     send_personal(town.incident, "alert", [Personal(town.links["Harbour"], "Newer", PHONES["Harbour"])])
     outlive_leases()
-    town.deliver_until(lambda: not claims.has_work())
+    town.deliver_until(is_empty)
     texts = {request.json["to"]: request.json["text"].split()[0] for request in service.received}
     assert (len(service.received), texts) == (2, {PHONES["Harbour"]: "Newer", PHONES["Market"]: "TSUNAMI"})
 
@@ -171,7 +175,7 @@ def test_killing_the_worker_during_a_send_to_2000_leaders_loses_no_message(stack
 
     service.otherwise = lambda request: Answer()
     stack.start()
-    stack.wait_for(lambda: not claims.has_work(), timeout_s=600)
+    stack.wait_for(is_empty, timeout_s=600)
     assert Counter(states()) == {"sent": count}
     heard = {
         request.json["text"].split()[-1].split("/")[-2]: request.json["to"] for request in service.received
