@@ -9,7 +9,7 @@ from dss.regions.loading.rows import Source
 from dss.regions.models import Group
 from dss.regions.services import retire_record, save_record
 from leaders.engine.matching import match_to_groups
-from leaders.models import Candidate, Leader, Selection
+from leaders.models import Candidate, Leader, Selection, Venue
 from leaders.services.appointing import appoint_candidate, appoint_leader, groups_without_leader
 from leaders.services.assigning import appoint_selection
 from leaders.services.selecting import Options, affinities, pin_candidate, select_leaders
@@ -134,3 +134,22 @@ def test_a_viewer_sees_coverage_but_no_link_or_card(town):
     assert leader.link.token not in viewer.get(f"/r/river/leaders/groups/{leader.group_id}/").text
     assert viewer.get("/r/river/leaders/cards/").status_code == 403
     assert viewer.get("/api/v1/regions/river/tables/candidates/").status_code == 403
+
+
+def test_a_manager_gives_a_group_a_candidate_then_someone_by_name_then_nobody(town):
+    site = pages_as(make_user("manager", town))
+    form = f"/r/river/leaders/groups/{Group.objects.get(ref='Market').pk}/leader/"
+    assert "Give a name, or choose a candidate." in site.post(form, {"phone": "0000"}).text
+    site.post(form, {"candidate": Candidate.objects.get(ref="Budi").pk})
+    assert who_leads() == {"Market": "Budi"}
+    assert "&lt;i&gt;Dewi" in site.post(form, {"name": "<i>Dewi"}, follow=True).text
+    site.post(f"/r/river/leaders/{Leader.objects.get().pk}/dismiss/")
+    assert "No leader for 3 of 3 groups" in site.get("/r/river/leaders/groups/").text
+
+
+def test_a_venues_page_says_who_goes_there(town):
+    select_leaders(town, SYSTEM, HALF)
+    stall = Venue.objects.get(ref="Stall")
+    page = pages_as(make_user("manager", town)).get(f"/r/river/leaders/venues/{stall.pk}/")
+    rows = [(candidate.ref, candidate.is_chosen, chance) for candidate, chance in page.context["visitors"]]
+    assert rows == [("Budi", False, 1), ("Ani", True, 0.5)]
