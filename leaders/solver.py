@@ -1,5 +1,6 @@
 """`solve leaders`: affinities in, the fewest leaders out."""
 
+import codecs
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -36,6 +37,7 @@ class Input(BaseModel):
 
 
 def solve(content: bytes, seconds: float | None, seed: int) -> dict[str, Any]:
+    content = content.removeprefix(codecs.BOM_UTF8)
     if content.lstrip()[:1].isdigit():
         given = Input(threshold=1, affinity=read_set_cover(content))
     else:

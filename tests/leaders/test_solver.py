@@ -107,7 +107,7 @@ def test_the_short_search_comes_within_one_of_the_fewest_known(reference_data, n
 
 
 def test_a_set_covering_file_is_read_as_it_is():
-    answer = solve(b"3 3\n9 9 9\n2 1 2\n2 2 3\n0\n", AMPLE_S, 0)
+    answer = solve(b"\xef\xbb\xbf3 3\r\n9 9 9\n2 1 2\n2 2 3\n0\n", AMPLE_S, 0)
     assert (answer["leaders"], answer["uncoverable"]) == (["2"], ["3"])
 
 
