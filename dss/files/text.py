@@ -65,12 +65,8 @@ def _western_as_utf8(content: bytes) -> bytes:
     escaped = content.decode("utf-8", "surrogateescape")
     # Western text has lone accented letters, and other scripts have runs of them.
     if re.search("[\udc80-\udcff][^\x00-\x7f]{2}|[^\x00-\x7f]{2}[\udc80-\udcff]", escaped):
-        from charset_normalizer import from_bytes
-
-        fitting = [match.encoding for match in from_bytes(content[:1_000_000])]
         raise InputError(
-            _("The text is in an old code page. Save it as UTF-8, or set `encoding` (perhaps %(names)s).")
-            % {"names": ", ".join(fitting[:3]) or "cp1251, gbk"},
+            _("The text is in an old code page. Save it as UTF-8, or set `encoding` (cp1251 or gbk, say)."),
             field="encoding",
         )
     stray = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}

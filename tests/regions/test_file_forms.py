@@ -123,6 +123,8 @@ def test_what_was_left_out_or_reinterpreted_is_reported(town):
         (CLEAN.replace("100.351", "-100.351"), "row 3: .* minus sign"),
         (CLEAN.replace("100.351,-0.948", "0,0"), "row 3: It lies"),
         (CLEAN.replace("100.351,-0.948", ","), "row 3: It has no place"),
+        (CLEAN.replace("-0.948", ""), "row 3: It has only one of longitude and latitude"),
+        (CLEAN.replace("-0.948", "#REF!"), "row 3: lat: “#REF!” is not a"),
         ("name,x,y\nA,650100,9895100\n", "does not say its coordinate system"),
         (CLEAN.replace("850", "many"), "row 3: capacity: “many” is not a number"),
         (CLEAN.replace("850", "-5"), "row 3: capacity"),

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from dss.errors import InputError
 from dss.files.crs import parse_crs, reproject
 from dss.files.geojson import shape_from_geojson
-from dss.files.sheet import Sheet, row_error, some
+from dss.files.sheet import Sheet, naming, row_error, some
 from dss.files.values import decimal_mark, is_nothing, parse_coordinate
 from dss.regions.loading.rows import Rows, Source
 
@@ -57,7 +57,11 @@ def _shapes_from_cells(sheet: Sheet, matched: Mapping[str, str], source: Source)
             if not is_nothing(outline) and (not has_pair or re.match(r"[A-Za-z]{5}", str(outline))):
                 shapes[index] = _shape_from_cell(outline)
             elif has_pair:
-                xy[index] = parse_coordinate(lon, "lon", mark), parse_coordinate(lat, "lat", mark)
+                for axis, (name, cell) in enumerate((("lon", lon), ("lat", lat))):
+                    with naming(matched[name]):
+                        xy[index, axis] = parse_coordinate(cell, name, mark)
+            elif not is_nothing(lon) or not is_nothing(lat):
+                raise InputError(_("It has only one of longitude and latitude."))
         except InputError as error:
             raise row_error(sheet.row_numbers[index], error) from error
     paired = ~np.isnan(xy[:, 0])
