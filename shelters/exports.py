@@ -35,7 +35,7 @@ def _routes(incident: Incident) -> Iterator[dict[str, Any]]:
 
 
 def _shelter_fill(incident: Incident) -> Iterator[dict[str, Any]]:
-    for fill in summary.shelter_fills(incident.region, summary.current_plan(incident)):
+    for fill in summary.shelter_fills(incident.region, incident):
         shelter = fill.shelter
         yield {
             "id": shelter.ref,

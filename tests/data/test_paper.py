@@ -64,3 +64,9 @@ def test_the_after_action_report_holds_the_whole_log_after_the_data_has_moved_on
     assert sum(milestone["times"] for milestone in report["milestones"]) == len(logged) >= 3
     assert b"How it ended" in site.get("/r/river/data/reports/after-action/").content
     assert b"Mosque" in site.get("/r/river/evacuation/sheets/").content
+
+
+@pytest.mark.parametrize(("key", "column"), [("shelter-fill", "promised"), ("district-results", "safe")])
+def test_results_by_shelter_and_by_district_add_up_to_the_plan(plan, api, key, column):
+    features = api.get(f"/api/v1/incidents/{plan.incident_id}/exports/{key}.geojson").json()["features"]
+    assert sum(feature["properties"][column] for feature in features) == plan.safe == 240
