@@ -45,7 +45,8 @@ def _plain_mofjeld(at_s: Floats, level_m: Floats) -> Floats:
     """The published trigger alone: the times at which a reading is 30 mm off the prediction."""
     at_s, level_m = tidy(at_s, level_m)
     tide, is_cubic = predict(Record(at_s, level_m), at_s, np.concatenate([at_s[:1], at_s[:-1]]))
-    return at_s[is_cubic & (np.abs(level_m - tide) > THRESHOLD_M)]
+    follows_on = np.diff(at_s, prepend=0) <= 900
+    return at_s[is_cubic & follows_on & (np.abs(level_m - tide) > THRESHOLD_M)]
 
 
 def _tsunamis(at_s: Floats, level_m: Floats) -> Floats:
@@ -62,6 +63,8 @@ def _detection() -> None:
             times[times > TOHOKU_S] for times in (_tsunamis(at_s, level_m), _plain_mofjeld(at_s, level_m))
         ]
         ours, plain = (f"{(times[0] - TOHOKU_S) / 60:.1f}" if len(times) else "none" for times in found)
+        if buoy == "41421":  # recorded years later
+            ours, plain = ("false alarm" if len(times) else "none" for times in found)
         rows.append(Row(f"{buoy}: minutes from the quake to the first tsunami verdict", ours, plain, window))
 
     rng, at_s, false_alarms = np.random.default_rng(1), np.arange(0, 9 * 3600, 60.0), np.zeros(2, int)
@@ -152,11 +155,13 @@ def _warning(region: Any, services: ScratchServices) -> list[Row]:
                 Alert.objects.get(state=Alert.State.DRAFT)
             _wait(live.exists)
     finally:
-        worker.stop()
+        worker.kill()
     return [
         Row("seconds to the staged alert", until_staged.wall_s),
+        Row("the same in CPU seconds", until_staged.cpu_s),
         Row(f"seconds to that and a plan for {live.get().people:,} people", until_planned.wall_s, "", 5),
         Row("seconds for a repeated plan alone, with no queue", "", plan_alone.wall_s),
+        Row("the same in CPU seconds", "", plan_alone.cpu_s),
     ]
 
 

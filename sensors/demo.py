@@ -24,8 +24,8 @@ from sensors.services.readings import take_readings
 HISTORY = timedelta(hours=8)
 # Id, name, kind, degrees west and north of the town's western edge, minutes to the coast, still sending.
 STATIONS = (
-    ("buoy-west", "Pelampung Barat", Station.Kind.PRESSURE, 0.9, 0.1, 14, True),
-    ("buoy-south", "Pelampung Selatan", Station.Kind.PRESSURE, 0.7, -0.6, 16, False),
+    ("buoy-west", "Pelampung Barat", Station.Kind.PRESSURE, 0.28, 0.06, 14, True),
+    ("buoy-south", "Pelampung Selatan", Station.Kind.PRESSURE, 0.2, -0.14, 16, False),
     ("harbour", "Pasut Pelabuhan", Station.Kind.TIDE, 0.002, 0, 0, True),
 )
 SMALLER_SCENARIOS = (
@@ -43,7 +43,9 @@ def load(region: Region) -> None:
         station = Station.with_retired.update_or_create(
             region=region, ref=ref, defaults=values | {"geometry": place}
         )[0]
-        StationState.objects.update_or_create(station=station, defaults={"is_simulated": is_sending})
+        station.readings.all().delete()
+        fresh_state = {"is_simulated": is_sending, "last_reading_at": None}
+        StationState.objects.update_or_create(station=station, defaults=fresh_state)
         _feed(
             station,
             (now - HISTORY).timestamp(),
@@ -51,8 +53,8 @@ def load(region: Region) -> None:
         )
     if not region.quakes.exists():
         quakes = (
-            Origin(now - timedelta(minutes=40), west - 1.1, middle - 0.3, 5.1, 24, "Offshore (fictional)"),
-            Origin(now - timedelta(days=2), west - 1.5, middle + 0.5, 5.8, 31, "Outer ridge (fictional)"),
+            Origin(now - timedelta(minutes=40), west - 0.3, middle - 0.07, 5.1, 24, "Offshore (fictional)"),
+            Origin(now - timedelta(days=2), west - 0.22, middle + 0.16, 5.8, 31, "Outer ridge (fictional)"),
         )
         take_messages(
             region, [Message("Demo agency", q.place, q.at, origin=q, tsunami_potential=False) for q in quakes]
@@ -76,7 +78,12 @@ def _add_scenarios(region: Region) -> None:
 def _feed(station: Station, from_s: float, until_s: float) -> None:
     at_s = np.arange(from_s // 60 + 1, until_s // 60 + 1) * 60
     datum_m = 3200 if station.kind == Station.Kind.PRESSURE else 2
-    take_readings(station, at_s.tolist(), (datum_m + tide_m(at_s, station.geometry.x)).round(3).tolist())
+    take_readings(
+        station,
+        at_s.tolist(),
+        (datum_m + tide_m(at_s, station.geometry.x)).round(3).tolist(),
+        are_made_up=True,
+    )
 
 
 def keep_stations_alive() -> None:

@@ -28,7 +28,13 @@ def _points(x: Floats, y: Floats) -> list[tuple[float, float]]:
 
 
 def plot(
-    analysis: Analysis, verdicts: Iterable[tuple[float, str]], end_s: float, span_s: float, threshold_m: float
+    analysis: Analysis,
+    verdicts: Iterable[tuple[float, str]],
+    end_s: float,
+    span_s: float,
+    threshold_m: float,
+    *,
+    is_replay: bool = False,
 ) -> dict[str, Any] | None:
     shown = (analysis.at_s >= end_s - span_s) & (analysis.at_s <= end_s)
     if shown.sum() < 2:
@@ -36,6 +42,8 @@ def plot(
     in_hours, time = span_s > 3 * 3600, {"time": clock(moment_of(end_s))}
     unit_s = 3600 if in_hours else 60
     x_label = (_("hours before %(time)s") if in_hours else _("minutes before %(time)s")) % time
+    if is_replay:  # its clock is not the one on the wall
+        x_label = _("minutes before the latest reading")
     x, datum_m = (analysis.at_s[shown] - end_s) / unit_s, np.median(analysis.level_m[shown])
     level_m, tide_m = analysis.level_m[shown] - datum_m, analysis.tide_m[shown] - datum_m
     marks = [

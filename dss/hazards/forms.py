@@ -40,7 +40,9 @@ class DescriptionForm(forms.Form):
 
 
 class ScenarioForm(DescriptionForm):
-    files = FilesField(label=_("File"), help_text=_("Choose its .prj, .dbf and .shx with it, or zip them."))
+    files = FilesField(  # type: ignore[assignment]
+        label=_("File"), help_text=_("Choose its .prj, .dbf and .shx with it, or zip them.")
+    )
     coverage_files = FilesField(
         label=_("Area that the map covers (optional)"),
         required=False,

@@ -76,7 +76,7 @@ def _samples(body: Any) -> Samples:
         raise InputError(message, field="readings")
     times_s, levels_m = [], []
     for index, row in enumerate(rows):
-        level = row.get("level_m", "") if isinstance(row, dict) else ""
+        level: Any = row.get("level_m", "") if isinstance(row, dict) else ""
         if level is not None and type(level) not in (int, float):
             message = _("`%(key)s` must be a number, or null if missing.") % {
                 "key": f"readings[{index}].level_m"

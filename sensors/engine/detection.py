@@ -258,7 +258,7 @@ class _Signal:
         swings_m = _recent(self.change_m, 6)
         is_large = np.abs(swings_m) > self.threshold_m
         turns = (swings_m[:, 1:] * swings_m[:, :-1] < 0) & is_large[:, 1:] & is_large[:, :-1]
-        is_shaking = (turns.sum(axis=1) >= 2) & _recent(self.is_dense * 1.0, 4).all(axis=1)
+        is_shaking = (turns.sum(axis=1) >= 2) & _recent(self.is_dense.astype(float), 4).all(axis=1)
         return np.abs(swings_m).max(axis=1) / 2 * is_shaking
 
     def lone_jump_m(self) -> Floats:

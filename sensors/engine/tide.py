@@ -65,7 +65,7 @@ def predict(level: Record, at_s: Floats, known_until_s: Floats) -> tuple[Floats,
     ahead_s = at_s - known_until_s + MEAN_SPAN_S / 2
     ends_s = [known_until_s - back * MEANS_APART_S for back in range(4)]
     means = [level.mean(end_s, MEAN_SPAN_S) for end_s in ends_s]
-    cubic = np.sum(np.multiply(cubic_weights(ahead_s / MEANS_APART_S), means), axis=0)
+    cubic = (np.array(cubic_weights(ahead_s / MEANS_APART_S)) * means).sum(axis=0)
     is_cubic = np.all([level.is_unbroken(end_s, MEAN_SPAN_S, LONGEST_GAP_S) for end_s in ends_s], axis=0)
 
     rise = means[0] - level.mean(known_until_s - SHORT_MEANS_APART_S, MEAN_SPAN_S)

@@ -27,7 +27,8 @@ def feature_message(feature: Mapping[str, Any]) -> Message | None:
     is_quake = str(facts.get("type") or "earthquake").lower() == "earthquake"
     if not is_quake or facts["mag"] is None or str(facts.get("status")).lower() == "deleted":
         return None
-    lon, lat, depth, *_more = [*feature["geometry"]["coordinates"], None]
+    lon, lat, *deeper = feature["geometry"]["coordinates"]
+    depth = deeper[0] if deeper else None
     origin = Origin(
         at=_moment_ms(facts["time"], "time"),
         lon=quantity(lon, "coordinates"),

@@ -68,7 +68,9 @@ def station_of_token(token: str) -> Station | None:
 
 
 @transaction.atomic
-def take_readings(station: Station, times_s: Sequence[float], levels_m: Sequence[float]) -> Intake:
+def take_readings(
+    station: Station, times_s: Sequence[float], levels_m: Sequence[float], *, are_made_up: bool = False
+) -> Intake:
     """In any order; NaN is missing. For a time that is already stored, the first value stands."""
     latest_s = (timezone.now() + CLOCK_TOLERANCE).timestamp()
     at_s, level_m = detection.tidy(times_s, levels_m)
@@ -76,6 +78,8 @@ def take_readings(station: Station, times_s: Sequence[float], levels_m: Sequence
     in_the_future = int((at_s > latest_s).sum())
     StationState.objects.get_or_create(station=station)
     state = StationState.objects.select_for_update().get(station=station)
+    if state.is_simulated and not are_made_up:
+        _end_simulation(state)
     with connection.cursor() as cursor:
         cursor.execute(
             """
@@ -93,6 +97,13 @@ def take_readings(station: Station, times_s: Sequence[float], levels_m: Sequence
     for verdict in verdicts:
         _act_on(verdict, state)
     return Intake(stored, len(times_s) - missing - in_the_future - stored, missing, in_the_future, verdicts)
+
+
+def _end_simulation(state: StationState) -> None:
+    """Someone is trying their own readings on a demo station, and the made-up tide would garble them."""
+    state.station.readings.all().delete()
+    state.is_simulated, state.last_reading_at = False, None
+    state.save()
 
 
 def analysis_of(station: Station, start: datetime, end: datetime) -> detection.Analysis:

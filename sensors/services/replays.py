@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from django.db import transaction
-from django.utils import timezone, translation
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -100,17 +100,16 @@ def run_tsunami_drill(
     quake_s = math.floor(timezone.now().timestamp() / 60) * 60
     times_s, levels_m = made_up_sea.drill_record(quake_s)
     scenario = region.hazards.filter(is_default=True).values_list("arrival_s", flat=True).first()
-    with translation.override(region.language):
-        name = _("Drill buoy (made up)")
     replay = start_replay(
         region,
         actor,
-        name,
+        _("Drill buoy (made up)"),
         (times_s.tolist(), levels_m.tolist()),
         speed=speed,
         start_at=moment_of(quake_s - 60),
         lead_s=max(scenario - made_up_sea.WAVE_AFTER_S, 0) if scenario else None,
         quake={
+            "agency": _("Drill control"),
             "at_s": quake_s,
             "reported_s": quake_s + 150,
             "magnitude": DRILL_MAGNITUDE,
@@ -171,8 +170,7 @@ def _evidence(replay: Replay, at_s: float, verdict: detection.Verdict | None) ->
         at = moment_of(at_s + replay.clock_shift_s)
         return evidence.wave("replay", replay.name, verdict.amplitude_m, verdict.is_coarse, at, replay.lead_s)
     assert replay.quake is not None
-    with translation.override(replay.region.language):
-        agency = _("Drill control")
+    agency = replay.quake["agency"]
     quake_at = moment_of(replay.quake["at_s"] + replay.clock_shift_s)
     return evidence.strong_quake(
         agency, quake_at, replay.quake["magnitude"], replay.quake["distance_km"], True

@@ -18,13 +18,13 @@ from sensors.forms import ReplayForm, RulesForm
 from sensors.models import Replay
 from sensors.plots import plot
 from sensors.services import replays
-from sensors.services.rules import change_rules, rules_of
+from sensors.services.rules import change_rules, locked_rules, rules_of
 from sensors.services.summary import Watch, threat_headline, threat_in
 from sensors.services.uploads import samples_in
 from sensors.services.warning import conclusions, latest_alert
 from shelters.services.summary import current_plan
 
-LAYERS = ("hazard", "stations", "quakes")
+LAYERS = ("stations", "quakes")
 REPLAY_SPAN_S = (20 * 60, 120 * 60)
 
 
@@ -37,7 +37,7 @@ def _replay_plot(replay: Replay) -> dict[str, Any] | None:
     shortest_s, longest_s = REPLAY_SPAN_S
     span_s = min(max(replay.played_s - replay.from_s, shortest_s), longest_s)
     verdicts = [(verdict.at_s, verdict.kind) for verdict in analysis.verdicts]
-    return plot(analysis, verdicts, replay.played_s, span_s, replay.threshold_m)
+    return plot(analysis, verdicts, replay.played_s, span_s, replay.threshold_m, is_replay=True)
 
 
 @region_page()
@@ -54,15 +54,15 @@ def watch(request: RegionRequest) -> HttpResponse:
             "alert": latest_alert(threat),
             "plan": current_plan(incident),
         }
-    focus = (
-        None if threat or replay else sea_extent(request, [station.geometry for station in state.stations])
-    )
-    return render_panel(request, "sensors", "sensors/watch.html", context, layers=LAYERS, focus=focus)
+    focus = None if threat or replay else sea_extent(request, [s.geometry for s in state.stations])
+    layers = LAYERS if focus else ("hazard", *LAYERS)
+    return render_panel(request, "sensors", "sensors/watch.html", context, layers=layers, focus=focus)
 
 
 @region_action()
 def run_drill(request: RegionRequest) -> HttpResponse:
     with transaction.atomic():
+        locked_rules(request.region)  # before the incident's lock, as a playing replay takes them
         if request.incident and request.incident.is_drill and request.POST.get("again"):
             close_incident(request.incident, request.actor)
         replays.run_tsunami_drill(request.region, request.actor)

@@ -7,6 +7,8 @@ import { symbolImage } from "./symbols.js";
 const CLICK_SLACK_PX = 5;
 const NOTHING = { type: "FeatureCollection", features: [] };
 
+const span = ([west, south, east, north]) => Math.max(east - west, north - south);
+
 export class DashboardMap {
   /** Resolves to the MapLibre map, for panel modules that draw their own things. Never, without WebGL. */
   ready = new Promise((resolve) => (this.resolveReady = resolve));
@@ -23,6 +25,7 @@ export class DashboardMap {
     const gl = await this.ready;
     if (spec.tiles !== previous.tiles) gl.getSource("base").setTiles([location.origin + spec.tiles]);
     if (spec.focus && String(spec.focus) !== String(previous.focus)) gl.fitBounds(spec.focus, this.#fit());
+    else if (!spec.focus && previous.focus && span(previous.focus) > 2 * span(spec.bounds)) gl.fitBounds(spec.bounds, this.#fit()); // back from the open sea
     this.#arrange(gl, spec.layers);
     this.picker.draw();
     this.container.dataset.state = "loading";

@@ -6,6 +6,7 @@ from rest_framework.test import APIClient
 from dss.incidents.models import Incident
 from sensors.engine.detection import analyse
 from sensors.formats.readings import read_samples
+from sensors.models import StationState
 from sensors.services.readings import forget_old_readings, take_readings
 from tests.support.people import api_as, make_user, pages_as
 from tests.support.sea import HOUR, ago, calm_sea, dart_text, wave_arriving
@@ -85,6 +86,13 @@ def test_silent_and_broken_stations_show_as_such(river_town, api, buoy, minutes_
     assert api.get(STATION).json()["health"] == health
     panel = pages_as(make_user("viewer", river_town)).get("/r/river/sensors/").text
     assert ("Nothing is watching the sea" in panel) == (health in ("silent", "broken"))
+
+
+def test_a_demo_station_drops_its_made_up_tide_for_readings_of_ones_own(buoy):
+    StationState.objects.create(station=buoy, is_simulated=True)
+    take_readings(buoy, [ago(30).timestamp() + 1], [3200], are_made_up=True)
+    take_readings(buoy, *wave_arriving())
+    assert (buoy.readings.count(), Incident.objects.count()) == (301, 1)
 
 
 def test_a_station_may_lie_an_ocean_away(api):
