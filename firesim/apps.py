@@ -1,9 +1,19 @@
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
-from dss.registry import HighgroundApp, Solver
+from django.utils.translation import gettext_lazy as _
+
+from dss.data.hooks import Export, Need
+from dss.registry import HighgroundApp, Panel, PeriodicTask, Solver
+
+if TYPE_CHECKING:
+    from dss.dashboard.cards import Card
+    from dss.dashboard.layers import MapLayer
+    from dss.incidents.models import Event, Incident
+    from dss.regions.models import Region
+    from dss.regions.tables import TableSpec
 
 
 def _solve(content: bytes, seconds: float | None, seed: int) -> dict[str, Any]:
@@ -14,9 +24,65 @@ def _solve(content: bytes, seconds: float | None, seed: int) -> dict[str, Any]:
 
 class FiresimConfig(HighgroundApp):
     name = "firesim"
+    stylesheets = ("firesim/panel.css",)
+    offline_files = ("firesim/crew.css",)
+
+    def panels(self) -> Iterable[Panel]:
+        return [Panel("fire", _("Fire"), "firesim:fire", "flame", order=70)]
+
+    def map_layers(self) -> Iterable[MapLayer]:
+        from firesim.layers import LAYERS
+
+        return LAYERS
+
+    def tables(self) -> Iterable[TableSpec]:
+        from firesim.tables import BRIGADES, WATER_POINTS
+
+        return [BRIGADES, WATER_POINTS]
+
+    def exports(self) -> Iterable[Export]:
+        from firesim.summaries import EXPORTS
+
+        return EXPORTS
+
+    def data_needs(self) -> Iterable[Need]:
+        return [
+            Need(_("Fire"), ("streets", "buildings", "brigades", "water_points"), helpful=("facilities",))
+        ]
+
+    def overview_cards(self, region: Region, incident: Incident | None) -> Iterable[Card]:
+        from firesim.summaries import fire_cards
+
+        return fire_cards(region, incident)
 
     def solvers(self) -> Iterable[Solver]:
         return [Solver("fire", "Burn a town and command its fire brigades.", _solve)]
+
+    def periodic_tasks(self) -> Iterable[PeriodicTask]:
+        return [PeriodicTask("firesim.tasks.follow_fires", 60, "planning")]
+
+    def reactions(self) -> Mapping[str, Callable[[Event], None]]:
+        from firesim.services.observations import follow_blockage, follow_report, reassess_after
+        from firesim.services.outbreaks import stage_drill_fires
+
+        changes = [
+            "street.closed",
+            "street.reopened",
+            "damage.estimated",
+            "damage.reported",
+            "damage.rescued",
+        ]
+        return {
+            **dict.fromkeys(["report.filed", "report.dismissed"], follow_report),
+            **dict.fromkeys(changes, reassess_after),
+            "report.confirmed": follow_blockage,
+            "damage.drill_staged": stage_drill_fires,
+        }
+
+    def load_demo(self, region: Region, seed: int) -> None:
+        from firesim.demo import add_demo_brigades
+
+        add_demo_brigades(region, seed)
 
     def warm_up(self) -> None:
         from firesim.engine.solver import warm_up

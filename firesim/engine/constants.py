@@ -67,3 +67,5 @@ SET_UP_MIN = 1.0  # to run out hose after every move
 REACH_M = 30.0  # as in RoboCup Rescue
 SIGHT_M = 50.0  # through smoke, between houses
 CLEARING_MIN = 15  # from asking for a street to be cleared until it is
+
+HORIZONS_MIN = (30, 60, 120)  # of a forecast

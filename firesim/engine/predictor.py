@@ -10,7 +10,6 @@ from firesim.engine.radio import Sighting, share_alight
 from firesim.engine.town import Town, Wind
 from routing.engine.arrays import Floats
 
-HORIZONS_MIN = (30, 60, 120)
 FORECAST_RUNS = 50
 ABOUT_TO_CATCH = 0.9  # of its dose: a building that should be alight by now, and is seen not to be
 
@@ -36,9 +35,8 @@ class Predictor:
         self.critical: set[int] = set()  # held to be out, and then seen burning
 
     def advance(self, minutes: int = 1) -> None:
-        links = self.town.links(self.wind)
         for _ in range(minutes):
-            burn(self.town.fabric, links, self.fire)
+            burn(self.town.fabric, self.town.links(self.wind), self.fire)
         self.minute += minutes
 
     def poured(self, building: int, litres: float) -> None:
@@ -79,13 +77,13 @@ class Predictor:
     def forecast(self, seed: int, runs: int = FORECAST_RUNS) -> Forecast:
         """Many runs from what is believed now, each in a town drawn afresh."""
         rng, links = np.random.default_rng(seed), self.town.links(self.wind)
-        caught, flames_m2 = np.zeros((len(HORIZONS_MIN), len(self.town))), np.zeros(len(HORIZONS_MIN))
+        caught, flames_m2 = np.zeros((len(c.HORIZONS_MIN), len(self.town))), np.zeros(len(c.HORIZONS_MIN))
         for _ in range(runs):
             fabric, fire = self.town.draw_fabric(rng), self.fire.copy()
             # A building's heat is known as a share of what it can take: it has not caught yet.
             fire.heat[:] *= np.where(fire.heat > 0, fabric.dose / self.town.fabric.dose, 1)
             alight = np.zeros(len(self.town), dtype=bool)
-            for row, minutes in enumerate(np.diff(HORIZONS_MIN, prepend=0)):
+            for row, minutes in enumerate(np.diff(c.HORIZONS_MIN, prepend=0)):
                 alight |= np.isfinite(burn_freely(fabric, links, fire, minutes))
                 caught[row] += alight
                 flames_m2[row] += fire.flames_m2.sum()

@@ -28,7 +28,7 @@ class Scene:
     def _in_sight(self, stand: int) -> Ints:
         return self.town.within(self.roads.xy[stand], c.SIGHT_M)
 
-    def worth_m2(self, trapped: Mapping[int, int]) -> Floats:
+    def worth_m2(self, trapped: Mapping[int, float]) -> Floats:
         worth = self.town.floor_m2.copy()
         for building, use in self.uses.items():
             worth[building] += WORTH_OF_USE_M2[use]

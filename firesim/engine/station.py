@@ -53,7 +53,7 @@ class Station:
     ) -> None:
         self.scene, self.crews = scene, list(crews)
         self.predictor = Predictor(scene.town, wind)
-        self.trapped: dict[int, int] = {}
+        self.trapped: dict[int, float] = {}
         self.untold: dict[int, int] = {}  # trapped people whom the ambulance service has not heard of
         self._know_blocked(blocked)
 

@@ -112,11 +112,14 @@ class Best:
         town, fire, tactics = station.scene.town, station.predictor.fire, self.plan.tactics
         links = town.links(station.predictor.wind)
         flux, teams = radiation(town.fabric, links, fire), muster(station)
-        options = rollout.list_options(town.fabric, links, fire, flux, ground, self.value, tactics)
+        trips_min = {crew.number: station.minutes_to_buildings(crew) for crew in station.idle()}
+        soonest_min = min(minutes[fire.burning].min() for minutes in trips_min.values())
+        wait_min = float(np.clip(soonest_min, 1, LOOK_AHEAD_MIN))
+        options = rollout.list_options(town.fabric, links, fire, flux, ground, self.value, tactics, wait_min)
         for target, water_l in zip(teams.target, teams.water_l, strict=True):
             rollout.cover(options, target, water_l)
         for crew in station.idle():
-            travel_min = station.minutes_to_buildings(crew)[options.buildings]
+            travel_min = trips_min[crew.number][options.buildings]
             place = rollout.choose(options, travel_min, ground, teams, crew.number, tactics)
             if place == rollout.REFILL:
                 station.send(decision, station.refill(crew))

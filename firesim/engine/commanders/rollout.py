@@ -70,15 +70,18 @@ class Teams(NamedTuple):
 class Options(NamedTuple):
     buildings: Ints
     gain: Floats
-    litres: Floats
-    uncovered_l: Floats  # what no crew is yet bringing
+    uncovered_l: Floats  # the water it takes, less what crews are already bringing
+
+
+def downstream_worth(links: Links, worth_m2: Floats, alight_at: Floats) -> Floats:
+    """Each building's worth, plus its share of all that the fire goes on to reach through it."""
+    order = np.argsort(alight_at, kind="stable")[: np.isfinite(alight_at).sum()]
+    return _pass_worth_back(links, worth_m2, alight_at, order)
 
 
 @njit(cache=True)
-def downstream_worth(links: Links, worth_m2: Floats, alight_at: Floats) -> Floats:
-    """Each building's worth, plus its share of all that the fire goes on to reach through it."""
+def _pass_worth_back(links: Links, worth_m2: Floats, alight_at: Floats, order: Ints) -> Floats:
     offsets, target, flux = links
-    order = np.argsort(alight_at)[: np.isfinite(alight_at).sum()]
     received = np.zeros(len(worth_m2))
     for i in order:
         for link in range(offsets[i], offsets[i + 1]):
@@ -95,9 +98,16 @@ def downstream_worth(links: Links, worth_m2: Floats, alight_at: Floats) -> Float
 
 @njit(cache=True)
 def list_options(
-    fabric: Fabric, links: Links, fire: Fire, flux: Floats, ground: Ground, value: Floats, tactics: Tactics
+    fabric: Fabric,
+    links: Links,
+    fire: Fire,
+    flux: Floats,
+    ground: Ground,
+    value: Floats,
+    tactics: Tactics,
+    wait_min: float,
 ) -> Options:
-    """The buildings worth water now, with the good it would do and the litres it would take."""
+    """The buildings worth water, with the good it would do and the litres it would take after the wait."""
     offsets, target, link_flux = links
     phase, flames_m2, spent, heat, scorched_m2 = fire
     floor_m2, face_m2, growth_m_min, fuel_m2_min, critical_kw_m2, dose = fabric
@@ -119,23 +129,25 @@ def list_options(
         gain = threat * fuel_left + tactics.own * value[i] * (1 - scorched_m2[i] / floor_m2[i])
         if phase[i] == BURNING:
             gain /= 1 + tactics.rekindling * max(excess, 0.0) / SPREADING_KW_M2
-            side_m = np.sqrt(flames_m2[i]) + growth_under(growth_m_min[i], flux[i])
+            side_m = np.sqrt(flames_m2[i]) + wait_min * growth_under(growth_m_min[i], flux[i])
             alight_m2 = min(side_m**2, floor_m2[i])
-            need = alight_m2 * c.LITRES_PER_M2 * (1 + side_m * growth_m_min[i] / 40)  # it regrows meanwhile
+            regrowth = np.sqrt(alight_m2) * growth_m_min[i] * c.LITRES_PER_M2 / c.FLOW_L_MIN
+            need = alight_m2 * c.LITRES_PER_M2 * (1 + regrowth)
         else:
             gain *= tactics.wetting
             need = min(litres_to_soak(face_m2[i], heat[i]), c.FLOW_L_MIN)
         if gain > 0:
             buildings[count], gains[count], litres[count] = i, gain, need
             count += 1
-    return Options(buildings[:count], gains[:count], litres[:count], litres[:count].copy())
+    return Options(buildings[:count], gains[:count], litres[:count])
 
 
 @njit(cache=True)
 def cover(options: Options, building: int, litres: float) -> None:
-    place = np.searchsorted(options.buildings, building)
-    if place < len(options.buildings) and options.buildings[place] == building:
-        options.uncovered_l[place] -= litres
+    buildings, uncovered_l = options.buildings, options.uncovered_l
+    for place in range(len(buildings) if building >= 0 else 0):
+        if buildings[place] == building:
+            uncovered_l[place] -= litres
 
 
 @njit(cache=True)
@@ -144,7 +156,7 @@ def choose(
 ) -> int:
     """The place in `options` with the most gain for the crew's time, or REFILL, or WAIT."""
     water_l, tank_l, flow_l_min = teams.water_l[crew], teams.tank_l[crew], teams.flow_l_min[crew]
-    buildings, gain, _, uncovered_l = options
+    buildings, gain, uncovered_l = options
     water_min = ground.water_min
     can_refill = water_l < tank_l and np.isfinite(water_min[teams.near[crew]])
     best, best_score = REFILL if can_refill else WAIT, 0.0
@@ -179,8 +191,11 @@ def play(
     centre, reach_m, stand_xy = ground.xy, ground.reach_m, ground.stand_xy
     flux = radiation(fabric, links, fire)
     for minute in range(minutes):
-        if ((target < 0) & (ready_at_min <= minute)).any():
-            options = list_options(fabric, links, fire, flux, ground, value, tactics)
+        is_anyone_free = False
+        for crew in range(len(target)):
+            is_anyone_free |= target[crew] < 0 and ready_at_min[crew] <= minute
+        if is_anyone_free:
+            options = list_options(fabric, links, fire, flux, ground, value, tactics, 1.0)
             buildings = options.buildings
             for crew in range(len(target)):
                 cover(options, target[crew], water_l[crew])
@@ -212,7 +227,7 @@ def play(
                 if fire.phase[i] != BURNING or water_l[crew] <= 0:
                     target[crew] = WAIT
         flux = burn(fabric, links, fire)
-        if not flux.any() and not fire.flames_m2.any():
+        if not fire.flames_m2.any():
             unfought_minutes = 0
             break
     for _ in range(unfought_minutes):
