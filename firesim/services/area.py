@@ -47,7 +47,7 @@ class Area:
         self.region = region
         centres = points_to_metres([building.geometry.centroid for building in buildings], region.srid)
         zone = stored_geometry(
-            shapely.union_all(shapely.buffer(shapely.points(centres), around_m, 4)), region.srid
+            shapely.union_all(shapely.buffer(shapely.points(centres), around_m)), region.srid
         )
         nearby = Building.objects.filter(region=region, geometry__intersects=zone)
         rows = (nearby | Building.with_retired.filter(pk__in=[b.pk for b in buildings])).order_by("pk")

@@ -1,8 +1,10 @@
 """A crew's phone page."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
+import shapely
 from django.contrib.gis.geos import Point
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
@@ -20,6 +22,12 @@ from firesim.services.crews import crews_of
 CLOSE_UP_M = 150
 CLOSE_UP_HEIGHT = 750
 TANK_MARKS = (("¾", 0.75), ("½", 0.5), ("¼", 0.25))
+
+
+def _path(shapes: Iterable[Any]) -> str:
+    parts = shapely.get_parts(list(shapes))
+    lines = [*parts[shapely.get_dimensions(parts) == 1], *shapely.get_rings(parts)]
+    return "".join("M" + " ".join(f"{x:.0f},{y:.0f}" for x, y in line.coords) for line in lines)
 
 
 def _close_up(request: LinkRequest, stand: Point, target: Building | None) -> dict[str, Any]:
@@ -43,12 +51,12 @@ def _close_up(request: LinkRequest, stand: Point, target: Building | None) -> di
     rows = [row for row in (outlook.buildings if outlook else []) if row["id"] in shapes]
     return {
         "frame": frame,
-        "streets": frame.path(
+        "streets": _path(
             map(frame.drawn, Street.objects.filter(**nearby).values_list("geometry", flat=True))
         ),
-        "buildings": frame.path(shapes.values()),
-        "burning": frame.path(shapes[row["id"]] for row in rows if row["state"] in ALIGHT),
-        "threatened": frame.path(
+        "buildings": _path(shapes.values()),
+        "burning": _path(shapes[row["id"]] for row in rows if row["state"] in ALIGHT),
+        "threatened": _path(
             shapes[row["id"]] for row in rows if row["state"] not in ALIGHT and row["chance"][0] >= LIKELY
         ),
         "target": target and frame.spot(centre),

@@ -14,7 +14,7 @@ from tests.support.river_town import at, place
 
 @pytest.fixture
 def town(river_town):
-    """River Town in a drill. Twelve timber houses line South road west of the river; the engines are east of it."""
+    """River Town in a drill. Twelve timber houses stand west of the river, and two engines east of it."""
     manager = manager_of(river_town)
     houses = [
         Building.objects.create(

@@ -50,7 +50,7 @@ def test_an_exercise_is_run_and_played_on_the_map(stack, desktop, town):
     expect(desktop.locator(".chart > svg polyline")).to_have_count(4)
     desktop.get_by_role("slider").fill("0")
     expect(desktop.locator(".fire-player")).to_have_attribute("data-minute", "0")
-    drawn = "async () => (await document.getElementById('map').gl.getSource('data:fire_replay').getData()).features"
+    drawn = "document.getElementById('map').gl.getSource('data:fire_replay').getData().then(d => d.features)"
     assert sum(feature["properties"]["part"] == "level_1" for feature in desktop.evaluate(drawn)) == 3
     desktop.get_by_role("slider").fill("37")
     desktop.get_by_role("button", name="Play").click()

@@ -108,7 +108,7 @@ def test_an_exercise_plays_every_commander_and_its_replay_ends_as_its_figures_sa
     assert not town.incident.fire_sightings.exists()
 
     def parts(query):
-        layer = pages_as(town.manager.user).get(f"/r/river/layers/fire_replay.json?{query}").json()
+        layer = pages_as(town.manager.user).get(f"/r/river/layers/fire_replay.geojson?{query}").json()
         return [feature["properties"]["part"] for feature in layer["features"]]
 
     assert parts(f"run={runs['best'].pk}&minute=0") == ["level_1", "hull", "brigade", "brigade"]
