@@ -26,11 +26,13 @@ MOST_STREET_M = 10_000_000
 WIDEST_DEGREES = 2.0
 MOST_NEIGHBOURS = 200  # on average; real towns have a few dozen
 
-Lon, Lat = Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]
+Lon = Annotated[float, Field(ge=-180, le=180)]
+Lat = Annotated[float, Field(ge=-90, le=90)]
 Position = tuple[Lon, Lat] | tuple[Lon, Lat, float]
 Line = Annotated[list[Position], Field(min_length=2)]
 Rings = Annotated[list[Annotated[list[Position], Field(min_length=4)]], Field(min_length=1)]
-Properties, Geometry = TypeVar("Properties"), TypeVar("Geometry")
+Properties = TypeVar("Properties")
+Geometry = TypeVar("Geometry")
 
 
 class Strict(BaseModel):
@@ -155,7 +157,7 @@ class Projection:
         return shapely.get_coordinates(self.to_metres(spots, field))
 
     def to_lon_lat(self, xy: Floats) -> tuple[float, float]:
-        return self._move(*xy.tolist(), direction="INVERSE")
+        return self._move(float(xy[0]), float(xy[1]), "INVERSE")
 
     def _move(self, x: Any, y: Any, direction: str = "FORWARD") -> Any:
         return self._transformer.transform(x, y, direction=direction)

@@ -1,6 +1,7 @@
 """`solve fire`: one scenario under one commander."""
 
 import time
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -25,8 +26,9 @@ GRACE_S = 30.0  # a scenario cannot be cut short and still be an answer, so only
 
 def solve(content: bytes, seconds: float | None, seed: int) -> dict[str, Any]:
     seconds = seconds or DEFAULT_SECONDS
-    give_up_at = time.monotonic() + seconds + GRACE_S
     problem = parse_input(Problem, content)
+    warm_up()  # compiling must not use up the time limit
+    give_up_at = time.monotonic() + seconds + GRACE_S
     scenario, projection = build_scenario(problem), Projection(problem)
 
     def keep_time(world: World) -> None:
@@ -70,6 +72,7 @@ def solve(content: bytes, seconds: float | None, seed: int) -> dict[str, Any]:
     }
 
 
+@cache
 def warm_up() -> None:
     town = Town([shapely.box(x, 5, x + 8, 13) for x in (0, 9)], [1, 1], ["timber", "timber"])
     scene = Scene(town, Roads(StreetGraph([shapely.LineString([(0, 0), (40, 0)])])), np.zeros((1, 2)))

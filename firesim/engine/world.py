@@ -86,7 +86,7 @@ class World:
     def _drive(self, engine: Engine) -> None:
         if (way := engine.way) is None:
             return
-        reached = np.searchsorted(way.minutes, self.minute + 1 - engine.left_at_min, side="right") - 1
+        reached = int(np.searchsorted(way.minutes, self.minute + 1 - engine.left_at_min, side="right")) - 1
         stopped_at = next(
             (i for i, street in enumerate(way.streets[:reached]) if street in self.blocked), None
         )

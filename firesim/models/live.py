@@ -109,6 +109,7 @@ class Mission(models.Model):
     street_ids = models.JSONField(default=list)
     travel_s = models.FloatField(default=0)
     litres = models.PositiveIntegerField(default=0, help_text="What it is expected to take; 0 if unknown.")
+    floods_at = models.DateTimeField(null=True, help_text="When the tsunami is due on its way, if at all.")
     by_manager = models.BooleanField(default=False)
     accepted_at = models.DateTimeField(null=True)
     ended_at = models.DateTimeField(null=True)

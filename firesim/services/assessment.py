@@ -24,7 +24,7 @@ from firesim.services.missions import call_off, tell_crews
 from firesim.services.picture import Picture
 
 WORTH_SHOWING = 0.05  # the least chance of burning
-ROUTE_FIELDS = ("stand", "route", "street_ids", "travel_s", "address")
+ROUTE_FIELDS = ("stand", "route", "street_ids", "travel_s", "address", "floods_at")
 
 
 def _sites(picture: Picture) -> Iterator[dict[str, Any]]:
@@ -99,7 +99,7 @@ def _detours(picture: Picture) -> Iterator[tuple[Mission, Mission | None]]:
         if mission and order and is_driving and picture.blockages.keys() & set(mission.street_ids):
             other = picture.order_for(crew, order.task, order.target)
             crew.order = other
-            yield mission, other and picture.mission(other)
+            yield mission, picture.mission(other) if other else None
 
 
 def _take_detour(mission: Mission, detour: Mission | None) -> None:

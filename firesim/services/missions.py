@@ -83,7 +83,7 @@ def give_mission(
     order = picture.order_for(
         crew, Task[task.upper()], picture.area.numbers[building.pk] if building else None
     )
-    mission = order and picture.mission(order)
+    mission = picture.mission(order) if order else None
     if mission is None and building is None:
         raise InputError(_("No open street leads from this brigade to water."), field="task")
     if mission is None:

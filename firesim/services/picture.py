@@ -1,17 +1,23 @@
 """An incident's stored reports as the engine's Station, and the station's orders as missions."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
+from functools import cached_property
 
 from django.contrib.gis.geos import LineString
 from django.db.models import Sum
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from broadcast.models import Alert
+from broadcast.services.alerts import current_alert
 from dss.damage.services.picture import sites_of
 from dss.errors import InputError
 from dss.geo import WGS84
+from dss.hazards.engine.water import Water
+from dss.hazards.water import water_of
 from dss.incidents.models import Incident
 from dss.regions.models import Building
 from firesim.engine.hearsay import Word, replay
@@ -23,7 +29,9 @@ from firesim.services.area import Area
 from firesim.services.cordons import impassable
 from firesim.services.crews import crews_of
 from firesim.services.places import address_of
+from routing.engine.arrays import Floats
 
+LITRES_STEP = 100
 FEWEST_TRAPPED = 0.1  # estimates give nearly every building a sliver of a person
 
 
@@ -95,6 +103,16 @@ class Picture:
                 trapped[number] += left
         return dict(trapped)
 
+    @cached_property
+    def _tsunami(self) -> Water | None:
+        alert, hazard = current_alert(self.incident), self.incident.hazard
+        is_over = alert and alert.kind in (Alert.Kind.ALL_CLEAR, Alert.Kind.CANCEL)
+        return water_of(hazard) if hazard and not is_over else None
+
+    def _floods_at(self, xy: Floats) -> datetime | None:
+        arrival_s = float(self._tsunami.arrival_s(xy).min()) if self._tsunami else math.inf
+        return self.incident.quake_at + timedelta(seconds=arrival_s) if arrival_s < math.inf else None
+
     def address(self, building: int) -> str:
         name = Building.with_retired.get(pk=self.area.ids[building]).name
         return address_of(self.incident.region, self.area.point(self.area.town.xy[building]), name)
@@ -120,7 +138,8 @@ class Picture:
             route=LineString(area.lon_lat(xy[way.stands]), srid=WGS84) if len(way.streets) else None,
             street_ids=list(dict.fromkeys(way.streets.tolist())),
             travel_s=way.minutes[-1] * 60,
-            litres=order.litres,
+            litres=math.ceil(order.litres / LITRES_STEP) * LITRES_STEP,
+            floods_at=self._floods_at(xy[way.stands]),
         )
 
     def order_for(self, crew: Crew, task: Task, target: int | None) -> Order | None:

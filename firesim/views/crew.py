@@ -71,7 +71,7 @@ def crew_page(request: LinkRequest) -> HttpResponse:
     if crew is None:
         raise Http404
     mission = crew.live_mission
-    context = {
+    context: dict[str, Any] = {
         "crew": crew,
         "mission": mission,
         "tank_marks": [(label, round(share * crew.brigade.tank_l)) for label, share in TANK_MARKS],

@@ -61,6 +61,7 @@ def fire(request: RegionRequest) -> HttpResponse:
         "crews": crews,
         "on_mission": [crew for crew in crews if crew.mission],
         "proposals": proposals,
+        "proposals_flood": any(mission.floods_at for mission in proposals),
         "proposal_ids": " ".join(str(mission.pk) for mission in proposals),
         "water_on_wheels_l": sum(crew.water_l for crew in crews if crew.in_service),
         "in_service": sum(crew.in_service for crew in crews),
@@ -77,7 +78,7 @@ def fire(request: RegionRequest) -> HttpResponse:
 
 @region_page()
 def sightings(request: RegionRequest) -> HttpResponse:
-    rows = request.incident.fire_sightings.all() if request.incident else []
+    rows = Sighting.objects.filter(incident=request.incident)
     context = {"page": Paginator(rows, 30).get_page(request.GET.get("page"))}
     return render_panel(request, "fire", "firesim/sightings.html", context, layers=LIVE_LAYERS)
 

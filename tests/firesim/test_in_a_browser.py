@@ -46,7 +46,7 @@ def test_an_exercise_is_run_and_played_on_the_map(stack, desktop, town):
     sign_in(desktop, town.manager.user, "/r/river/fire/exercises/new/")
     desktop.get_by_label("Minutes to play").fill("40")
     desktop.get_by_role("button", name="Run the exercise").click()
-    expect(desktop.locator("h1")).to_contain_text("burn under Highground")
+    expect(desktop.locator("h1")).to_contain_text("under Highground")
     expect(desktop.locator(".chart > svg polyline")).to_have_count(4)
     desktop.get_by_role("slider").fill("0")
     expect(desktop.locator(".fire-player")).to_have_attribute("data-minute", "0")

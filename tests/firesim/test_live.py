@@ -9,7 +9,7 @@ from dss.errors import ConflictError, InputError
 from dss.field.models import Report
 from dss.field.positions import record_position
 from dss.field.reports import dismiss_report, file_report
-from dss.incidents.services import close_incident
+from dss.incidents.services import close_incident, correct_incident
 from dss.regions.models import Facility, Street
 from dss.regions.services import retire_record
 from firesim.models import Mission, Outlook, Sighting
@@ -64,6 +64,16 @@ def test_a_marked_fire_gets_a_forecast_and_a_proposal_that_no_crew_hears_until_i
     assert messages(town) == []
     missions.accept_missions(town.incident, town.manager, [mission.pk])
     assert messages(town) == ["Put out the fire: South road, Old Town"]
+
+
+def test_a_mission_in_the_tsunami_zone_says_when_the_water_is_due(town, client):
+    mission = accepted_mission(town)
+    assert mission.floods_at == town.incident.wave_at
+    assert "In the tsunami zone" in client.get(mission.brigade.handset.link.path).content.decode()
+    correct_incident(town.incident, town.manager, quake_at=town.incident.quake_at, hazard=None)
+    assert (
+        missions.give_mission(town.incident, town.manager, mission.brigade, "refill", None).floods_at is None
+    )
 
 
 def test_the_wind_moves_the_forecast(town):

@@ -10,6 +10,7 @@ from tests.support.fire_towns import high_street, row
 from tests.support.people import api_as, make_user
 
 DEGREES_PER_M = 1 / 111_000
+NO_HURRY_S = 3600
 
 
 def collection(shapes, **properties):
@@ -38,7 +39,7 @@ def problem(**changes):
 
 
 def solved(**changes):
-    return solve(json.dumps(problem(**changes)).encode(), None, 0)
+    return solve(json.dumps(problem(**changes)).encode(), NO_HURRY_S, 0)
 
 
 def test_crews_start_after_the_delay_and_missions_name_brigades_and_buildings():
@@ -85,12 +86,15 @@ def test_bad_input_names_its_field(changes, message):
 
 
 def test_the_api_gives_the_same_answer(db):
-    response = api_as(make_user("manager")).post("/api/v1/solve/fire/", problem(), format="json")
-    assert response.json() == solved()
+    api = api_as(make_user("manager"))
+    response = api.post("/api/v1/solve/fire/", problem(method="arian"), format="json")
+    assert response.json() == solved(method="arian")
 
 
 @pytest.mark.parametrize("name", ["kobe", "virtual_city"])
 def test_arian_beats_nearest_on_the_robocup_maps(reference_data, name):
     town = json.loads((reference_data / f"fire/{name}.json").read_text()) | {"minutes": 120}
-    lost = [solve(json.dumps(town | {"method": m}).encode(), None, 50) for m in ("arian", "nearest", "none")]
+    lost = [
+        solve(json.dumps(town | {"method": m}).encode(), NO_HURRY_S, 50) for m in ("arian", "nearest", "none")
+    ]
     assert lost[0]["burnt_floor_area_m2"] < lost[1]["burnt_floor_area_m2"] < lost[2]["burnt_floor_area_m2"]
