@@ -16,7 +16,7 @@ def load_bases(region: Region) -> None:
     bases = {}
     for kind, share in HOSTS.items():
         if host := Facility.objects.filter(region=region, kind=kind).order_by("ref").first():
-            bases[kind.value] = (f"Pos SAR {host.name}", host.geometry, share, 0)
+            bases[kind.value] = (f"SAR {host.name}", host.geometry, share, 0)
     roads = Street.objects.filter(region=region, drivable=True, oneway=False).order_by("ref")
     way_in = Point(
         max(road.geometry.coords[end] for road in roads for end in (0, -1)), srid=region.bounds.srid

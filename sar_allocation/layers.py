@@ -36,7 +36,7 @@ def _orders(view: MapView) -> Iterator[Feature]:
             )
 
 
-_BY_TRAPPED = scaled("trapped", (1, 5), (100, 14))
+_BY_TRAPPED = scaled("trapped", (1, 5), (100, 11))
 LAYERS = [
     MapLayer("rescue_bases", _bases, [Look("square", Colour.INK, _("Rescue base"), size=8)], order=55),
     MapLayer(

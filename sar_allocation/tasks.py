@@ -15,7 +15,14 @@ from sar_allocation.services.orders import latest_dispatch
 
 CHANGES = (
     *("damage.estimated", "damage.reported", "damage.rescued", "street.closed", "street.reopened"),
-    *("incident.corrected", "rescue.pinned", "rescue.model_changed", "record.saved", "record.retired"),
+    *(
+        "incident.corrected",
+        "rescue.pinned",
+        "rescue.model_changed",
+        "record.saved",
+        "record.retired",
+        "region.loaded",
+    ),
 )
 
 

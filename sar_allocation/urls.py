@@ -8,6 +8,7 @@ _panel = [
     path("", orders.rescue, name="rescue"),
     path("plan/", orders.plan, name="plan"),
     path("orders/<int:dispatch_id>/issue/", orders.issue, name="issue"),
+    path("orders/discard/", orders.discard, name="discard"),
     path("orders/print/", orders.printed_orders, name="print"),
     path("pins/<int:pin_id>/remove/", orders.unpin, name="unpin"),
     path("closures/<int:closure_id>/clear/", orders.ask_to_clear, name="ask_to_clear"),

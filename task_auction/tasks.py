@@ -16,7 +16,7 @@ from task_auction.services import board, generating, managing
 
 CHANGES = (
     *("task.added", "task.changed", "task.started", "task.done", "task.declined", "task.duty", "task.shift"),
-    "street.closed",
+    *("street.closed", "region.loaded"),
 )
 
 

@@ -1,7 +1,7 @@
 """A manager's decisions: issuing orders, pinning teams, asking for a road to be cleared."""
 
 from django.db import transaction
-from django.db.models import Sum
+from django.db.models import F, Sum
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -48,11 +48,24 @@ def issue_orders(incident: Incident, actor: Actor, dispatch_id: int) -> Dispatch
     dispatch = incident.dispatches.filter(pk=dispatch_id, issued_at=None).first()
     if dispatch is None:
         raise ConflictError(_("Those orders have been issued or replaced. Look at the latest ones."))
-    dispatch.issued_at, dispatch.issued_by = timezone.now(), actor.name
-    dispatch.save(update_fields=["issued_at", "issued_by"])
+    waited_h = max(0, incident.elapsed_s / 3600 - dispatch.at_h)  # teams set out now, not when it was planned
+    dispatch.orders.filter(kind=Order.Kind.GO).update(arrives_h=F("arrives_h") + waited_h)
+    dispatch.issued_at, dispatch.issued_by, dispatch.at_h = (
+        timezone.now(),
+        actor.name,
+        dispatch.at_h + waited_h,
+    )
+    dispatch.save(update_fields=["issued_at", "issued_by", "at_h"])
     message = gettext_noop("Issued the rescue orders for period %(period)s")
     record(incident, actor, "rescue.issued", message, period=dispatch.period, dispatch=dispatch.pk)
     return dispatch
+
+
+@transaction.atomic
+def discard_proposal(incident: Incident, actor: Actor) -> None:
+    lock_open(incident)
+    incident.dispatches.filter(issued_at=None).delete()
+    record(incident, actor, "rescue.discarded", gettext_noop("Discarded the proposed rescue orders"))
 
 
 @transaction.atomic

@@ -13,7 +13,7 @@ from routing.closures import closures_in_force
 from routing.network import find_route
 from sar_allocation.engine.period import PERIOD_H, Force, Outcome, plan_period
 from sar_allocation.models import Dispatch, Order
-from sar_allocation.services.orders import issued_dispatch, latest_dispatch
+from sar_allocation.services.orders import awaits_decision, issued_dispatch, latest_dispatch
 from sar_allocation.services.situation import Scene
 
 MOST_CLOSURES_TRIED = 40
@@ -105,6 +105,7 @@ def plan_rescue(incident: Incident, actor: Actor, method: str = "", next_period:
         ],
         clearings=_clearings(incident, scene, outcomes["best"]),
     )
-    message = gettext_noop("Planned the rescue for period %(period)s")
-    record(incident, actor, "rescue.planned", message, period=dispatch.period, dispatch=dispatch.pk)
+    if actor.may_manage or (dispatch != latest and awaits_decision(dispatch)):
+        message = gettext_noop("Planned the rescue for period %(period)s")
+        record(incident, actor, "rescue.planned", message, period=dispatch.period, dispatch=dispatch.pk)
     return dispatch

@@ -54,14 +54,13 @@ def load_shaking(request: RegionRequest) -> HttpResponse:
 def zone(request: RegionRequest, zone_id: int) -> HttpResponse:
     found = _zone(request, zone_id)
     tally, dispatch = picture.damage_in(found), orders.dispatch_to_show(found.incident)
-    sites = picture.sites_of(found.incident).filter(zone=found, known_trapped__gt=0).select_related("zone")
     context = {
         "zone": found,
         "damage": tally,
         "needed": teams_needed(tally.still_trapped),
         "dispatch": dispatch,
         "orders": dispatch.orders.filter(zone=found).select_related("base") if dispatch else [],
-        "sites": sites.order_by("-known_trapped")[:WORST_SITES],
+        "sites": picture.worst_sites(found)[:WORST_SITES],
         "pins": found.pins.select_related("base"),
     }
     focus = found.sites.aggregate(box=Extent("place"))["box"]

@@ -49,13 +49,20 @@ def _plan_context(latest: Dispatch, shown: Dispatch, zones: list[picture.ZoneDam
     needs = [(damage, working[damage.zone.pk], teams_needed(damage.still_trapped)) for damage in zones]
     return {
         "latest": latest,
+        "has_issued": orders.issued_dispatch(latest.incident) is not None,
         "dispatch": shown,
         "orders": sorted(rows, key=lambda order: str(order.base)),
         "working": working.total(),
         "spare": latest.orders.filter(kind=Order.Kind.SPARE).aggregate(n=Sum("teams", default=0))["n"],
         "short": sum(max(0, needed - teams) for _damage, teams, needed in needs),
         "needs": [need for need in needs if need[1] or need[2]],
+        "passed_over": [
+            damage.zone
+            for damage, teams, needed in needs
+            if needed and not teams and damage.reported_trapped > damage.rescued
+        ],
         "clearings": _clearings(latest),
+        "has_closures": closures_in_force(latest.incident).exists(),
     }
 
 
@@ -87,6 +94,11 @@ def plan(request: RegionRequest) -> None:
 @region_action()
 def issue(request: RegionRequest, dispatch_id: int) -> None:
     orders.issue_orders(open_incident_of(request), request.actor, dispatch_id)
+
+
+@region_action()
+def discard(request: RegionRequest) -> None:
+    orders.discard_proposal(open_incident_of(request), request.actor)
 
 
 @region_action()
@@ -130,14 +142,13 @@ def printed_orders(request: RegionRequest) -> HttpResponse:
     if dispatch is None:
         raise ConflictError(_("There are no rescue orders yet."))
     incident = dispatch.incident
-    sites = picture.sites_of(incident).filter(known_trapped__gt=0).order_by("-known_trapped")
 
     def line(order: Order) -> dict[str, Any]:
         arrives_at = incident.quake_at + timedelta(hours=order.arrives_h)
         return {
             "order": order,
             "arrives_at": arrives_at,
-            "sites": sites.filter(zone=order.zone)[:FIRST_PLACES],
+            "sites": picture.worst_sites(order.zone)[:FIRST_PLACES] if order.zone else [],
         }
 
     rows = dispatch.orders.select_related("base", "zone", "origin").order_by("base__name", "base", "pk")

@@ -14,7 +14,7 @@ from dss.regions.models import District, Street
 from dss.regions.upkeep import mark_changed
 from routing.closures import close_streets
 from sar_allocation.models import Base
-from sar_allocation.services.orders import awaits_decision, issue_orders, latest_dispatch
+from sar_allocation.services.orders import awaits_decision, discard_proposal, issue_orders, latest_dispatch
 from sar_allocation.services.planning import plan_rescue
 from sar_allocation.tasks import plan_new_periods
 from tests.support.people import api_as, make_user, pages_as
@@ -64,6 +64,8 @@ def test_closing_the_bridges_reports_the_cut_off_zone_the_spare_teams_and_what_t
     assert [(zone["name"], zone["trapped"]) for zone in dispatch.unreachable] == [("East Bank", 6)]
     assert [clearing["name"] for clearing in dispatch.clearings] == ["South bridge", "North bridge"]
     assert dispatch.clearings[0]["lives"] == pytest.approx(first.lives - dispatch.lives, abs=0.01)
+    page = pages_as(make_user("manager", incident.region)).get("/r/river/rescue/").text
+    assert "opens the way to 6 trapped" in page and "zones that get no team" in page
     with pytest.raises(ConflictError, match="replaced"):
         issue_orders(incident, SYSTEM, first.pk)
 
@@ -81,6 +83,16 @@ def test_a_finished_zone_frees_its_teams_and_the_next_period_counts_those_at_wor
     second = plan_rescue(incident, SYSTEM, next_period=True)
     assert second.period == 2 and awaits_decision(second) and second.lives < moved.lives
     assert sum(order.teams for order in second.orders.filter(kind="stay")) == 3
+    discard_proposal(incident, SYSTEM)
+    assert plan_rescue(incident, SYSTEM).period == 1
+
+
+def test_teams_set_out_when_the_orders_are_issued(incident):
+    proposal = plan_rescue(incident, SYSTEM)
+    planned_h = proposal.orders.first().arrives_h
+    incident.quake_at -= timedelta(hours=1)
+    issue_orders(incident, SYSTEM, proposal.pk)
+    assert proposal.orders.first().arrives_h >= planned_h + 1
 
 
 def test_the_clock_brings_a_proposal_for_each_new_period(incident, run_jobs):
@@ -141,7 +153,8 @@ def test_every_page_opens_and_the_printed_orders_say_where_to_dig(incident):
         assert pages.get(f"/r/river/rescue/{path}").status_code == 200
     printed = pages.get("/r/river/rescue/orders/print/").text
     assert all(
-        words in printed for words in ("DRILL", "not yet issued", "to go to East Bank", "6 reported trapped")
+        words in printed
+        for words in ("DRILL", "not yet issued", "to go to East Bank", "South road", "6 reported trapped")
     )
     refused = pages.post("/r/river/rescue/shaking/", {"file": SimpleUploadedFile("notes.txt", b"strong")})
     assert "notes.txt: This is not a ShakeMap" in refused.text

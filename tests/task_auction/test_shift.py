@@ -194,6 +194,19 @@ def test_a_responder_who_leaves_the_table_loses_task_and_link(incident, hire, cl
     assert crews(incident) == {} and client.get(link.path).status_code == 404
 
 
+def test_the_phone_page_has_a_map_to_tap_with_no_task_and_with_no_way(incident, hire, client):
+    path = hire("w", "marking").handset.link.path
+    assert all(words in client.get(path).text for words in ("You have no task now", 'class="sketch"'))
+    managing.add_task(incident, SYSTEM, "marking", at(700, 0))
+    run_auction(incident)
+    progress.accept(of(incident, "w"), SYSTEM)
+    assert incident.personal_messages.get(is_current=True).acknowledged_at
+    managing.set_shift(incident, SYSTEM, is_running=False)
+    close_streets(incident, SYSTEM, Street.objects.filter(bridge=True))
+    run_auction(incident)
+    assert all(words in client.get(path).text for words in ("No open way is known", 'class="sketch"'))
+
+
 def test_a_link_answers_only_for_its_holder(incident, hire, run_jobs):
     mine, other = (
         api_as(hire(name, skill).handset.link) for name, skill in (("me", "marking"), ("other", "search"))
@@ -229,3 +242,5 @@ def test_every_page_opens_and_a_task_shows_why(incident, hire):
         assert pages.get(f"/r/river/tasks/{path}").status_code == 200
     page = pages.get(f"/r/river/tasks/{won.task_id}/").text
     assert "Reward 10.0" in page and "Runner-up: second" in page
+    history = pages.get(f"/r/river/data/results/task-history.csv?incident={incident.pk}").getvalue().decode()
+    assert "utilities" in history and "offered" in history

@@ -2,6 +2,7 @@
 
 import numpy as np
 from django.contrib.gis.db.models import Extent
+from django.contrib.gis.db.models.functions import GeometryDistance
 from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -37,18 +38,18 @@ def _invented_shaking(region: Region, rng: np.random.Generator) -> Intensity:
     return Intensity(raster, Shaking.Source.DRILL)
 
 
-def _invented_reports(incident: Incident, actor: Actor, rng: np.random.Generator, bridges: int) -> None:
+def _invented_reports(incident: Incident, actor: Actor, bridges: int) -> None:
+    """The bridges nearest the worst damage are blocked, but never more than half of them."""
     note = _("Invented for the drill")
-    crossings = list(
-        Street.objects.filter(region=incident.region, bridge=True, drivable=True).order_by("ref")
-    )
-    for index in rng.permutation(len(crossings))[: min(bridges, len(crossings) // 2)]:
-        middle = crossings[index].geometry.interpolate_normalized(0.5)
+    worst = list(incident.sites.order_by("-estimated_trapped", "pk")[: len(TRAPPED_REPORTS)])
+    crossings = Street.objects.filter(region=incident.region, bridge=True, drivable=True)
+    nearest_first = crossings.order_by(GeometryDistance("geometry", worst[0].place), "ref")
+    for bridge in nearest_first[: min(bridges, crossings.count() // 2)]:
+        middle = bridge.geometry.interpolate_normalized(0.5)
         report = file_report(incident, actor, Report.Kind.STREET_BLOCKED, middle, note=note)
         if report.state == Report.State.OPEN:
             confirm_report(report, actor)
-    worst = incident.sites.order_by("-estimated_trapped", "pk")[: len(TRAPPED_REPORTS)]
-    for site, people in zip(list(worst), TRAPPED_REPORTS, strict=False):
+    for site, people in zip(worst, TRAPPED_REPORTS, strict=False):
         file_report(
             incident,
             actor,
@@ -79,8 +80,7 @@ def run_earthquake_drill(
 ) -> Incident:
     """Shaking, damage, blocked bridges, the first reports of trapped people, and the apps' first orders."""
     incident = open_earthquake_drill(region, actor)
-    rng = np.random.default_rng(seed)
-    assess(incident, actor, _invented_shaking(region, rng))
-    _invented_reports(incident, actor, rng, blocked_bridges)
+    assess(incident, actor, _invented_shaking(region, np.random.default_rng(seed)))
+    _invented_reports(incident, actor, blocked_bridges)
     record(incident, actor, "damage.drill_staged", gettext_noop("Staged an earthquake drill"))
     return incident

@@ -4,14 +4,16 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-from django.db.models import Case, Count, F, FloatField, Max, Q, QuerySet, Sum, When
+from django.db.models import Case, Count, F, FloatField, Func, Max, OuterRef, Q, QuerySet, Subquery, Sum, When
 from django.db.models.functions import Coalesce
 
 from dss.damage.engine.vulnerability import stock_shares
 from dss.damage.models import Level, Rescue, Shaking, Site, Zone
 from dss.damage.services.curves import curves_of
 from dss.incidents.models import Incident
+from dss.regions.models import Street
 
+BESIDE_DEGREES = 0.001
 _REPORTED = Q(reported_level__isnull=False) | Q(reported_trapped__isnull=False)
 
 
@@ -59,6 +61,15 @@ def sites_of(incident: Incident) -> QuerySet[Any]:
         known_level=Coalesce("reported_level", "estimated_level"),
         known_trapped=Coalesce("reported_trapped", "estimated_trapped", output_field=FloatField()),
     )
+
+
+def worst_sites(zone: Zone) -> QuerySet[Any]:
+    """Those with people trapped, most first, each with the name of a `street` beside it if there is one."""
+    near = {"region": zone.incident.region_id, "geometry__dwithin": (OuterRef("place"), BESIDE_DEGREES)}
+    distance = Func(F("geometry"), OuterRef("place"), function="ST_Distance", output_field=FloatField())
+    streets = Street.objects.filter(**near).exclude(name="").order_by(distance)
+    sites = sites_of(zone.incident).filter(zone=zone, known_trapped__gt=0).order_by("-known_trapped")
+    return sites.annotate(street=Subquery(streets.values("name")[:1]))
 
 
 def building_levels(incident: Incident) -> dict[int, int]:
