@@ -67,7 +67,7 @@ def worst_sites(zone: Zone) -> QuerySet[Any]:
     """Those with people trapped, most first, each with the name of a `street` beside it if there is one."""
     near = {"region": zone.incident.region_id, "geometry__dwithin": (OuterRef("place"), BESIDE_DEGREES)}
     distance = Func(F("geometry"), OuterRef("place"), function="ST_Distance", output_field=FloatField())
-    streets = Street.objects.filter(**near).exclude(name="").order_by(distance)
+    streets = Street.objects.filter(**near).exclude(name="").alias(gap=distance).order_by("gap")
     sites = sites_of(zone.incident).filter(zone=zone, known_trapped__gt=0).order_by("-known_trapped")
     return sites.annotate(street=Subquery(streets.values("name")[:1]))
 
