@@ -38,7 +38,7 @@ def test_an_alert_goes_from_the_manager_to_a_leader_their_group_and_residents(
     phone.goto(gateway.received[-1].json["text"].split()[-1])
     expect(phone.locator("main > .sketch")).to_be_in_viewport(ratio=1)
     assert sum(int(r.headers.get("content-length", 0)) for r in responses) < PAGE_BUDGET_BYTES
-    expect(desktop.locator("#to-phone .tag").last).to_have_text("opened")
+    expect(desktop.locator("#to-phone").get_by_text("opened", exact=True)).to_have_count(1)
     phone.get_by_role("button", name="Got it").click()
     expect(desktop.locator("h1")).to_have_text("1 of 3 leaders have acknowledged")
 
