@@ -46,7 +46,7 @@ class TaskChangeSerializer(serializers.ModelSerializer[Task]):
         extra_kwargs = {name: {"required": False} for name in fields}
 
 
-class BatchSerializer(serializers.Serializer[Any]):
+class TaskBatchSerializer(serializers.Serializer[Any]):
     sites = serializers.IntegerField(min_value=1, max_value=1000, default=generating.SITES_AT_A_TIME)
 
 
@@ -85,13 +85,13 @@ class Tasks(Guarded, viewsets.ReadOnlyModelViewSet[Task]):
         task = managing.add_task(self.incident, self.actor, place=take_point(values), **values)
         return Response(TaskSerializer(task).data, 201)
 
-    @extend_schema(request=BatchSerializer, responses={202: JobSerializer})
+    @extend_schema(request=TaskBatchSerializer, responses={202: JobSerializer})
     @action(["post"], detail=False, write_access=Access.MANAGE)
     def generate(self, request: Request, **_: Any) -> Response:
         """Make tasks for the worst damaged sites that have none."""
         require_open(self.incident)
         return accepted(
-            tasks.generate.start(self.incident, self.actor, **validated(BatchSerializer, request))
+            tasks.generate.start(self.incident, self.actor, **validated(TaskBatchSerializer, request))
         )
 
     @extend_schema(request=TaskChangeSerializer)

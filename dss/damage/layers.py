@@ -30,7 +30,7 @@ def _detail(site: Site) -> str:
         gettext("About %(count)s houses, not mapped") % {"count": site.buildings}
         if site.buildings > 1
         else "",
-        " · ".join(filter(None, [site.get_structure_display(), site.mmi and f"MMI {number(site.mmi, 1)}"])),
+        " · ".join(filter(None, [site.get_structure_display(), f"MMI {number(site.mmi, 1)}"])),
     ]
     return "\n".join(filter(None, lines))
 

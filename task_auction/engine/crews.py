@@ -73,7 +73,7 @@ class _Search:
                 self.bound, self.bounding_wage = float(bound), wage
             mean_gain += gain / STEPS_A_ROUND
             direction = np.where((wage > 0) | (demand > 0), demand - 1, 0) + 0.5 * direction
-            length = pace * max(bound - self.earned, 0) / max(direction @ direction, 1)
+            length = pace * max(bound - self.earned, 0) / max(float(direction @ direction), 1)
             wage = np.maximum(wage + length * direction, 0)
         self.wage = wage
         return hire_in_turn(self.by_task, self.crew, wage, np.argsort(-mean_gain / self.crew, kind="stable"))

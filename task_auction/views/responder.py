@@ -46,7 +46,7 @@ def _present_state(incident: Incident, worker: Worker) -> dict[str, Any]:
     return state | {
         "task": task,
         "mates": board.live(incident).filter(task=task).exclude(worker=worker).select_related("worker"),
-        "reports": board.reports_about(task).exclude(note="").exclude(pk=task.report_id)[:NEWEST_REPORTS],
+        "reports": board.reports_about(task).exclude(note="").exclude(tasks=task)[:NEWEST_REPORTS],
         "trapped": max(0, (task.site.reported_trapped or 0) - task.site.rescued) if task.site else 0,
         "question": QUESTIONS.get(task.asks_for),
         "levels": FOUND_LEVELS,

@@ -66,7 +66,9 @@ def _cells(raster: Raster, lon_lat: Floats) -> Floats:
 
 
 def _cut_to(region: Region, raster: Raster) -> Raster:
-    corners = np.nan_to_num(_cells(raster, np.array(region.bounds.envelope.coords[0])), posinf=0, neginf=0)
+    west, south, east, north = region.bounds.extent
+    box = np.array([(west, south), (west, north), (east, south), (east, north)])
+    corners = np.nan_to_num(_cells(raster, box), posinf=0, neginf=0)
     size = raster.values.shape[::-1]
     left, top = np.clip(corners.min(axis=1) - MARGIN_CELLS, 0, size).astype(int)
     right, bottom = np.clip(corners.max(axis=1) + MARGIN_CELLS + 1, 0, size).astype(int)

@@ -38,7 +38,7 @@ def zones_at(incident: Incident, lon_lat: Floats) -> list[Zone]:
         key = f"district {district.pk}" if district else f"square {east} {north}"
         if key not in known:
             name = district or _("Square %(east)d/%(north)d") % {"east": east % 100, "north": north % 100}
-            place = Point(*lon_lat[index].tolist(), srid=WGS84)
+            place = Point(lon_lat[index].tolist(), srid=WGS84)
             known[key] = incident.zones.create(key=key, name=str(name), district=district, place=place)
         zones.append(known[key])
     return zones
