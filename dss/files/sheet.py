@@ -155,7 +155,11 @@ def _merged_headers(upper: list[Any], lower: list[Any], known: Collection[str]) 
 
 def _is_units_row(cells: list[Any]) -> bool:
     """Under the headers: "(m)" and "(orang)", or the "(1)", "(2)" of a statistics office."""
-    return all(re.fullmatch(r"[(\[].*[)\]]|[-–]+", str(cell)) for cell in cells if cell is not None)
+    return all(
+        re.fullmatch(r"[(\[].*[)\]]|[-–]+|mm?|km|h|min|hours|minutes|jam|menit|orang|jiwa", str(cell))
+        for cell in cells
+        if cell is not None
+    )
 
 
 def _without_remarks(body: list[Any], header: list[Any], sheet: Sheet) -> list[Any]:

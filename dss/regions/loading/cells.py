@@ -20,6 +20,16 @@ from dss.files.sheet import fold
 from dss.regions.tables import Column
 
 Parser = Callable[[Any], Any]
+# By the last word of a field's name. Any other unit in a cell is refused, not converted.
+UNIT_SPELLINGS = {
+    "m": "m|met(er|re)s?",
+    "mm": "mm",
+    "hours": "h|hours?|jam",
+    "minutes": "min|minutes?|menit",
+    "kmh": "km/h|km/jam",
+    "mps": "m/s",
+    "litres": "l|lit(er|re)s?",
+}
 
 
 @dataclass(frozen=True)
@@ -33,7 +43,12 @@ class Conventions:
 
 def cell_reader(column: Column, field: Any, cells: list[Any], conventions: Conventions) -> Parser:
     """A function from a cell to its value, or to None if it is empty. Sees the whole column first."""
-    parse = column.parse or _parser(field, cells, conventions)
+    unit = UNIT_SPELLINGS.get(field.name.rpartition("_")[2])
+
+    def bare(cell: Any) -> Any:
+        return re.sub(rf"(?i)(?<=\d) ?({unit})$", "", cell) if unit and isinstance(cell, str) else cell
+
+    parse = column.parse or _parser(field, list(map(bare, cells)), conventions)
     synonyms = {fold(word): value for word, value in (column.synonyms or {}).items()}
     is_text = isinstance(field, models.CharField | models.TextField) and not field.choices
 
@@ -42,7 +57,7 @@ def cell_reader(column: Column, field: Any, cells: list[Any], conventions: Conve
             return synonyms[fold(cell)]
         if cell is None or (not is_text and values.is_nothing(cell) and not _is_choice(field, cell)):
             return None
-        value = parse(cell)
+        value = parse(bare(cell))
         try:
             field.run_validators(value)
         except ValidationError as error:

@@ -95,7 +95,7 @@ def _column_values(
     is_required = spec.is_required(column)
     # In a map layer, a column that we only guessed at must not stop the load.
     is_lenient = spec.bulk and not is_required and column.field not in source.columns
-    values, unreadable = [], []
+    values, unreadable, defaulted = [], [], []
     for number, cell in zip(sheet.row_numbers, cells, strict=True):
         try:
             value = read(cell)
@@ -109,7 +109,19 @@ def _column_values(
         value = constant if value is None else value
         if value is None and is_required:
             raise row_error(number, _("%(header)s is empty.") % {"header": header})
+        if (
+            value is None
+            and field.has_default()
+            and not spec.bulk
+            and field.get_default() not in (None, "", [], {})
+        ):
+            defaulted.append(number)
         values.append(field.get_default() if value is None else value)
+    if defaulted:
+        report.repaired.append(
+            _("Where %(header)s is empty, it was taken as “%(value)s”: row %(rows)s.")
+            % {"header": header, "value": field.get_default(), "rows": some(defaulted)}
+        )
     if unreadable:
         report.skipped.append(
             _("Values of %(header)s left empty: %(count)d, such as %(example)s")
