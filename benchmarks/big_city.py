@@ -1,6 +1,6 @@
 """A generated coastal city of 1.6 million people, written straight into the database."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -21,7 +21,7 @@ def _flooded_m(north_m: np.ndarray) -> np.ndarray:
 
 def _streets(rng: np.random.Generator) -> np.ndarray:
     """A shaken grid with a bend in every street and about a tenth of them missing."""
-    junctions = np.stack(np.mgrid[:COLUMNS, :ROWS], axis=-1) * BLOCK_M + rng.uniform(
+    junctions = np.moveaxis(np.mgrid[:COLUMNS, :ROWS], 0, -1) * BLOCK_M + rng.uniform(
         -18, 18, (COLUMNS, ROWS, 2)
     )
     pairs = [(junctions[:-1], junctions[1:]), (junctions[:, :-1], junctions[:, 1:])]
@@ -45,7 +45,7 @@ def build_big_city(seed: int = 1) -> "Region":
     from dss.regions.models import Group, Region, Street
     from shelters.models import Shelter
 
-    def stored(shapes: np.ndarray) -> list[str]:
+    def stored(shapes: np.ndarray) -> list[Any]:
         moved = shapely.transform(shapes, lambda xy: to_lon_lat(xy, SRID))
         return shapely.to_wkb(shapely.set_srid(moved, WGS84), hex=True, include_srid=True).tolist()
 
@@ -54,7 +54,7 @@ def build_big_city(seed: int = 1) -> "Region":
     edge = np.column_stack([_flooded_m(north_m), north_m])
     zone = shapely.Polygon(np.vstack([edge, [-200, north_m[-1]], [-200, north_m[0]]]) + CORNER)
     far_corner = np.add(CORNER, [COLUMNS * BLOCK_M, north_m[-1]])
-    bounds = stored_geometry(shapely.box(*(CORNER - 200), *far_corner), SRID)
+    bounds: Any = stored_geometry(shapely.box(*(CORNER - 200), *far_corner), SRID)
     region = Region.objects.create(slug="big", name="Big city", srid=SRID, bounds=bounds, fictional=True)
     Hazard.objects.create(
         region=region,

@@ -62,7 +62,9 @@ def _padang(services: "ScratchServices") -> None:
         for _ in range(REPEATS):
             drill = open_incident(region, SYSTEM, "drill")
             with timed() as planning:
-                _await(tasks.plan_evacuation.start(drill, SYSTEM, method="best"))
+                job = tasks.plan_evacuation.start(drill, SYSTEM, method="best")
+                _await(job, or_until=drill.plans.exists)
+            _await(job)
             plan = drill.plans.get()
             seconds, moved = _close_busiest_street(plan, _await_rerouting)
             plan_s.append(planning.wall_s)
@@ -158,10 +160,12 @@ def _await_rerouting(incident: "Incident") -> None:
     _await(incident.jobs.filter(kind__endswith=".reroute").latest("id"))
 
 
-def _await(job: "Job") -> None:
+def _await(job: "Job", or_until: Callable[[], bool] = lambda: False) -> None:
     deadline = time.monotonic() + PATIENCE_S
     while not job.is_finished and time.monotonic() < deadline:
-        time.sleep(0.02)
+        if or_until():
+            return
+        time.sleep(0.03)
         job.refresh_from_db(fields=["state", "error"])
     if job.state != job.State.DONE:
         raise RuntimeError(f"{job} ended as {job.state}: {job.error}")

@@ -46,7 +46,7 @@ STUDY_LAYERS = [
         "siting",
         60,
         _LATE,
-        Look("diamond", Colour.PURPLE, _("Proposed shelter"), {"what": "site"}, 13),
+        Look("diamond", Colour.PURPLE, _("Proposed shelter"), {"what": "site"}, 8),
         Look("text", Colour.PURPLE, where={"what": "site"}),
     ),
     _layer(

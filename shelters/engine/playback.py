@@ -20,7 +20,7 @@ FRAMES = 90
 MOST_DOTS = 2500
 BOTTLENECKS = 8
 NOTICEABLE_WAIT_S = 20.0
-WATER_CELLS = 400
+WATER_CELLS = 450
 
 
 @dataclass(frozen=True)
@@ -148,7 +148,8 @@ def dots(scene: Scene, courses: Courses, crowd: Crowd, lines: Any, times_s: Floa
 
 def water_by_frame(water: Water, around: Floats, times_s: Floats) -> list[tuple[int, Any]]:
     """The known ground that floods in each frame, as polygons around some points."""
-    low, high = around.min(axis=0) - 500, around.max(axis=0) + 500
+    margin_m = 500 + np.ptp(around, axis=0).max() / 4
+    low, high = around.min(axis=0) - margin_m, around.max(axis=0) + margin_m
     cell_m = (high - low).max() / WATER_CELLS
     east, north = np.meshgrid(*(np.arange(a, b, cell_m) + cell_m / 2 for a, b in zip(low, high, strict=True)))
     xy = np.column_stack([east.ravel(), north.ravel()])

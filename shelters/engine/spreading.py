@@ -4,6 +4,8 @@ Each round lets prices settle, rehearses the result in the crowd simulation, and
 the streets that became dear (column generation). The best round is kept.
 """
 
+from typing import Any
+
 import numpy as np
 
 from routing.engine.arrays import Floats, Ints, group_by, offsets_of, rows_of, sum_by, take_rows
@@ -138,7 +140,8 @@ class _Bargain:
         limit[shelter >= 0, -1] = self.scene.room_after()[shelter[shelter >= 0]]
         limit[:, :-1][limit[:, :-1] >= limit[:, -1:]] = np.inf
         added = (-limit, np.zeros_like(limit), np.zeros_like(limit), np.zeros(len(gates), bool))
-        self.ladders = Ladders(*map(np.concatenate, zip(self.ladders, added, strict=True)))
+        joined: list[Any] = [np.concatenate(pair) for pair in zip(self.ladders, added, strict=True)]
+        self.ladders = Ladders(*joined)
         self.limit = np.concatenate([self.limit, limit])
 
     def _load(self, claims: Claims, people: Ints) -> None:

@@ -30,6 +30,7 @@ class Situation:
         self.incident, self.plan = incident, plan
         self.now_s = max(incident.elapsed_s, 0)
         self._lines: dict[int, Any] = {}
+        self._spots: dict[int, tuple[Point, Any]] = {}
 
     @cached_property
     def statuses(self) -> dict[int, ShelterStatus]:
@@ -83,6 +84,12 @@ class Situation:
             self._lines[party.pk] = shape_in_metres(party.geometry, self.incident.region.srid)  # type: ignore[arg-type]
         return self._lines[party.pk]
 
+    def _spot(self, place: Point) -> Any:
+        """Hundreds of parties meet one blockage. Keeping the place keeps its id from being used again."""
+        if id(place) not in self._spots:
+            self._spots[id(place)] = place, shape_in_metres(place, self.incident.region.srid)
+        return self._spots[id(place)][1]
+
     def _fix(self, party: Party) -> Point | None:
         if arrival := self.arrivals.get(party.group_id):
             return arrival.place
@@ -97,13 +104,11 @@ class Situation:
     def _surely_passed_m(self, party: Party) -> float:
         if (fix := self._fix(party)) is None:
             return self._estimate_m(party, self.now_s - ESTIMATE_DOUBT_S)
-        line, spot = self._line(party), shape_in_metres(fix, self.incident.region.srid)
+        line, spot = self._line(party), self._spot(fix)
         return line.project(spot) - FIX_DOUBT_M if line.distance(spot) <= OFF_ROUTE_M else 0
 
     def _along_m(self, party: Party, places: Iterable[Point]) -> list[float]:
-        return [
-            self._line(party).project(shape_in_metres(place, self.incident.region.srid)) for place in places
-        ]
+        return [self._line(party).project(self._spot(place)) for place in places]
 
     def has_arrived(self, party: Party) -> bool:
         arrival = self.arrivals.get(party.group_id)
@@ -120,12 +125,7 @@ class Situation:
         if party.geometry is None or self.has_arrived(party):
             return []
         spots = [place for street in party.street_ids for place in obstacles.closed.get(street, ())]
-        srid = self.incident.region.srid
-        met = [
-            place
-            for place in spots
-            if self._line(party).distance(shape_in_metres(place, srid)) < ON_THE_LINE_M
-        ]
+        met = [place for place in spots if self._line(party).distance(self._spot(place)) < ON_THE_LINE_M]
         return met + [end for street in party.street_ids[1:] for end in obstacles.ends.get(street, ())]
 
     def still_ahead(self, party: Party, obstacles: Obstacles) -> list[Point]:

@@ -78,7 +78,7 @@ def study_siting(region: Region, asked: dict[str, Any], progress: Progress) -> S
     for number, (xy, street, saved) in enumerate(
         zip(outcome.sites, streets, np.diff(totals), strict=True), 1
     ):
-        place = stored_geometry(shapely.Point(xy), region.srid)
+        place: Any = stored_geometry(shapely.Point(xy), region.srid)
         district = District.objects.filter(region=region, geometry__intersects=place).first()
         site = {
             "number": number,
