@@ -26,7 +26,7 @@ class StationInput(BaseModel):
     parent: str | None = None
     profit: list[tuple[Hours, Worth]] = Field(min_length=1, max_length=MOST_POINTS)
     repair_hours: Hours = 0
-    crew: int | None = Field(None, ge=0, strict=True)
+    crew: int | None = Field(default=None, ge=0, strict=True)
 
     @field_validator("profit")
     @classmethod
@@ -41,8 +41,8 @@ class Input(BaseModel):
     travel_hours: list[list[Hours | None]]  # null: there is no way
     mode: Literal["unconstrained", "parent_first"] = "unconstrained"
     method: Literal["best", "exact", "ds_g", "ds_acg", "ds_ucb"] = "best"
-    crews: int = Field(1, ge=1, le=MOST_CREWS, strict=True)
-    kits: int | None = Field(None, ge=1, le=ENDLESS_KITS, strict=True)
+    crews: int = Field(default=1, ge=1, le=MOST_CREWS, strict=True)
+    kits: int | None = Field(default=None, ge=1, le=ENDLESS_KITS, strict=True)
     reload_hours: Hours = 0
 
     def _check_stations(self) -> None:
