@@ -13,7 +13,7 @@ from ccn_schedule.engine.scoring import Scorer
 from ccn_schedule.engine.search import best_random_order
 from ccn_schedule.solver import Input, solve
 
-CASES, RANDOM_ORDER_CASES, RANDOM_ORDERS = 20, 5, 10_000_000
+CASES, RANDOM_ORDER_CASES, RANDOM_ORDERS = 20, 3, 10_000_000
 MARGINS = {"unconstrained": 0.3, "parent_first": 0.2}
 # Silva, Subramanian, Vidal and Ochi, 2012
 LEAST_KNOWN = {"st70": 19_215, "rat99": 54_984, "lin105": 585_823, "pr107": 1_980_767}

@@ -192,6 +192,22 @@ def _propose(tour: Ints, where: Ints, near: Ints, trial: Ints) -> bool:
 
 
 @njit(cache=True)
+def _bring_parents_forward(waits_for: Ints, route: Ints, mended: Ints, is_placed: Bools) -> None:
+    """Few moves leave a lone crew's route parents first, so mend it rather than waste the move."""
+    for station in route:
+        is_placed[station] = False
+    count = 0
+    for station in route:
+        while not is_placed[station]:
+            top = station
+            while waits_for[top] >= 0 and not is_placed[waits_for[top]]:
+                top = waits_for[top]
+            mended[count], is_placed[top] = top, True
+            count += 1
+    _copy(mended, route)
+
+
+@njit(cache=True)
 def anneal(
     case: Case,
     sheet: Sheet,
@@ -211,6 +227,8 @@ def anneal(
     tour, best_tour, flags, best_flags = tours[0], tours[1], early[0], early[1]
     trial, where = np.empty(len(tour), np.int64), np.empty(len(flags), np.int64)
     best, score = evaluate(case, best_tour, best_flags, sheet), evaluate(case, tour, flags, sheet)
+    mended, is_placed = np.empty(len(tour), np.int64), np.empty(len(flags), np.bool_)
+    needs_mending = len(case.crews) == 1 and case.waits_for.max() >= 0
     has_changed = True
     for move in range(len(losses)):
         if has_changed:
@@ -224,6 +242,8 @@ def anneal(
             _copy(tour, trial)
         elif not _propose(tour, where, near, trial):
             continue
+        if needs_mending:
+            _bring_parents_forward(case.waits_for, trial, mended, is_placed)
         tried = evaluate(case, trial, flags, sheet)
         losses[move] = score - tried
         if tried >= score or score - tried < -temperature * np.log(1.0 - np.random.random()):
