@@ -32,7 +32,7 @@ PATIENCE_S = 30
 @dataclass
 class Phone:
     token: str
-    on_its_route: tuple[float, float] | None
+    on_its_route: tuple[float, ...] | None
     version: bytes = b""
     idle: list[tuple[asyncio.StreamReader, asyncio.StreamWriter]] = field(default_factory=list)
 

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from dss.dashboard.cards import Card
     from dss.dashboard.layers import MapLayer
     from dss.data.hooks import Export
+    from dss.exercise.steps import Step
     from dss.incidents.models import Event, Incident
     from dss.regions.models import Region
 
@@ -23,6 +24,11 @@ class BroadcastConfig(HighgroundApp):
 
     def panels(self) -> Iterable[Panel]:
         return [Panel("alerts", _("Alerts"), "broadcast:alerts", "megaphone", order=30)]
+
+    def exercise_steps(self) -> Iterable[Step]:
+        from broadcast.exercise import STEPS
+
+        return STEPS
 
     def map_layers(self) -> Iterable[MapLayer]:
         from broadcast.dashboard import REACH

@@ -11,6 +11,7 @@ from dss.registry import HighgroundApp, Panel, Solver
 if TYPE_CHECKING:
     from dss.dashboard.cards import Card
     from dss.dashboard.layers import MapLayer
+    from dss.exercise.steps import Step
     from dss.incidents.models import Event, Incident
     from dss.regions.models import Region
     from dss.regions.tables import TableSpec
@@ -28,6 +29,11 @@ class TowersConfig(HighgroundApp):
 
     def panels(self) -> Iterable[Panel]:
         return [Panel("network", _("Network"), "ccn_schedule:schedule", "radio-tower", order=80)]
+
+    def exercise_steps(self) -> Iterable[Step]:
+        from ccn_schedule.exercise import STEPS
+
+        return STEPS
 
     def map_layers(self) -> Iterable[MapLayer]:
         from ccn_schedule.layers import LAYERS

@@ -30,7 +30,10 @@ class RateLimit:
         """Count one use, and say whether it was within the limit."""
         key = self._key(who)
         try:
-            _, used = redis().pipeline().set(key, 0, ex=self.window_s, nx=True).incr(key).execute()
+            counting = redis().pipeline()
+            counting.set(key, 0, ex=self.window_s, nx=True)
+            counting.incr(key)
+            _, used = counting.execute()
         except RedisError:
             return True
         return used <= self.count

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     from dss.dashboard.cards import Card
     from dss.dashboard.layers import MapLayer
     from dss.data.hooks import Export, Finding, Need, Printout
+    from dss.exercise.steps import Step
     from dss.field.models import Report
+    from dss.field.polls import PhonePoll
     from dss.incidents.models import Event, Incident
     from dss.regions.loading.sections import Section
     from dss.regions.models import Region, RegionRecord
@@ -101,6 +103,9 @@ class HighgroundApp(AppConfig):
         """Event kind to a function that runs in the transaction that records such an event."""
         return {}
 
+    def phone_polls(self) -> Iterable[PhonePoll]:
+        return ()
+
     def report_subject(self, report: Report) -> RegionRecord | None:
         """The row that a new field report is about, if its kind is this app's. May raise InputError."""
         return None
@@ -118,6 +123,10 @@ class HighgroundApp(AppConfig):
 
     def load_demo(self, region: Region, seed: int) -> None:
         """Add this app's part to the demo city."""
+
+    def exercise_steps(self) -> Iterable[Step]:
+        """This app's part in the scripted drill."""
+        return ()
 
     def warm_up(self) -> None:
         """Import and compile what a job will need. Runs at set-up and when a worker starts; no database."""

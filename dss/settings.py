@@ -57,6 +57,7 @@ INSTALLED_APPS = [
     "dss.damage",
     "dss.data",
     "dss.demo",
+    "dss.exercise",
     "dss.operations",
     "routing",
     "leaders",

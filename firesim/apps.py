@@ -11,6 +11,7 @@ from dss.registry import HighgroundApp, Panel, PeriodicTask, Solver
 if TYPE_CHECKING:
     from dss.dashboard.cards import Card
     from dss.dashboard.layers import MapLayer
+    from dss.exercise.steps import Step
     from dss.incidents.models import Event, Incident
     from dss.regions.models import Region
     from dss.regions.tables import TableSpec
@@ -29,6 +30,11 @@ class FiresimConfig(HighgroundApp):
 
     def panels(self) -> Iterable[Panel]:
         return [Panel("fire", _("Fire"), "firesim:fire", "flame", order=70)]
+
+    def exercise_steps(self) -> Iterable[Step]:
+        from firesim.exercise import STEPS
+
+        return STEPS
 
     def map_layers(self) -> Iterable[MapLayer]:
         from firesim.layers import LAYERS

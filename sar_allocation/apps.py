@@ -12,6 +12,7 @@ from dss.registry import HighgroundApp, Panel, PeriodicTask, Solver
 if TYPE_CHECKING:
     from dss.dashboard.cards import Card
     from dss.dashboard.layers import MapLayer
+    from dss.exercise.steps import Step
     from dss.incidents.models import Event, Incident
     from dss.regions.models import Region
     from dss.regions.tables import TableSpec
@@ -22,6 +23,11 @@ class SarAllocationConfig(HighgroundApp):
 
     def panels(self) -> Iterable[Panel]:
         return [Panel("rescue", _("Rescue"), "sar_allocation:rescue", "life-buoy", order=50)]
+
+    def exercise_steps(self) -> Iterable[Step]:
+        from sar_allocation.exercise import STEPS
+
+        return STEPS
 
     def map_layers(self) -> Iterable[MapLayer]:
         from sar_allocation.layers import LAYERS

@@ -11,6 +11,7 @@ from dss.registry import HighgroundApp, Panel, PeriodicTask, Solver
 if TYPE_CHECKING:
     from dss.dashboard.cards import Card
     from dss.dashboard.layers import MapLayer
+    from dss.exercise.steps import Step
     from dss.incidents.models import Event, Incident
     from dss.regions.models import Region
     from dss.regions.tables import TableSpec
@@ -21,6 +22,11 @@ class SensorsConfig(HighgroundApp):
 
     def panels(self) -> Iterable[Panel]:
         return [Panel("sensors", _("Sensors"), "sensors:watch", "activity", order=40)]
+
+    def exercise_steps(self) -> Iterable[Step]:
+        from sensors.exercise import STEPS
+
+        return STEPS
 
     def map_layers(self) -> Iterable[MapLayer]:
         from sensors.layers import LAYERS

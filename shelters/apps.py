@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
     from dss.dashboard.cards import Card
     from dss.dashboard.layers import MapLayer
+    from dss.exercise.steps import Step
     from dss.field.models import Report
+    from dss.field.polls import PhonePoll
     from dss.incidents.models import Event, Incident
     from dss.regions.models import Region, RegionRecord
     from dss.regions.tables import TableSpec
@@ -26,6 +28,11 @@ class SheltersConfig(HighgroundApp):
     def panels(self) -> Iterable[Panel]:
         return [Panel("evacuation", _("Evacuation"), "shelters:evacuation", "footprints", order=10)]
 
+    def exercise_steps(self) -> Iterable[Step]:
+        from shelters.exercise import STEPS
+
+        return STEPS
+
     def map_layers(self) -> Iterable[MapLayer]:
         from shelters.layers import LAYERS
         from shelters.study_layers import STUDY_LAYERS
@@ -36,6 +43,11 @@ class SheltersConfig(HighgroundApp):
         from shelters.cards import evacuation_cards
 
         return evacuation_cards(region, incident)
+
+    def phone_polls(self) -> Iterable[PhonePoll]:
+        from shelters.views.leader import ROUTE
+
+        return [ROUTE]
 
     def reactions(self) -> Mapping[str, Callable[[Event], None]]:
         from shelters.reactions import REACTIONS

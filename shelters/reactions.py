@@ -95,7 +95,7 @@ def _report_decided(event: Event) -> None:
 
 
 def _register_changed(event: Event) -> None:
-    if event.data["table"] == "shelters":
+    if event.data.get("table") == "shelters" or "shelters" in event.data.get("rows", ()):
         _reroute(event)
 
 
@@ -104,7 +104,7 @@ REACTIONS: dict[str, Callable[[Event], None]] = {
     "report.filed": _report_filed,
     **dict.fromkeys(["report.confirmed", "report.dismissed"], _report_decided),
     **dict.fromkeys(["street.reopened", "shelter.reopened"], _reconsider),
-    **dict.fromkeys(["record.saved", "record.retired"], _register_changed),
+    **dict.fromkeys(["record.saved", "record.retired", "region.loaded"], _register_changed),
     **dict.fromkeys(
         [
             "street.closed",

@@ -39,7 +39,7 @@ _panel = [
 urlpatterns = [
     path("r/<slug:slug>/evacuation/", include(_panel)),
     path("go/<slug:token>/", leader.leader_page, name="leader_page"),
-    path("go/<slug:token>/route.json", leader.route_json, name="route_json"),
+    leader.ROUTE.url_pattern("route_json"),
     path("go/with/<slug:token>/", public.shared, name="shared"),
     path("go/with/<slug:token>/pulse/", public.shared_pulse, name="shared_pulse"),
     path("p/<slug:slug>/", public.residents, name="residents"),

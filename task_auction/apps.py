@@ -12,6 +12,7 @@ from dss.registry import HighgroundApp, Panel, Solver
 if TYPE_CHECKING:
     from dss.dashboard.cards import Card
     from dss.dashboard.layers import MapLayer
+    from dss.exercise.steps import Step
     from dss.incidents.models import Event, Incident
     from dss.regions.models import Region
     from dss.regions.tables import TableSpec
@@ -30,6 +31,11 @@ class TaskAuctionConfig(HighgroundApp):
 
     def panels(self) -> Iterable[Panel]:
         return [Panel("tasks", _("Tasks"), "task_auction:board", "clipboard-list", order=60)]
+
+    def exercise_steps(self) -> Iterable[Step]:
+        from task_auction.exercise import STEPS
+
+        return STEPS
 
     def map_layers(self) -> Iterable[MapLayer]:
         from task_auction.layers import LAYERS

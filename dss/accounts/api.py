@@ -50,7 +50,8 @@ class Users(Guarded, mixins.CreateModelMixin, mixins.UpdateModelMixin, viewsets.
     filterset_fields = ["role"]
 
     def perform_update(self, serializer: Any) -> None:
-        user = serializer.instance = serializer.instance or User()
+        serializer.instance = serializer.instance or User()
+        user = serializer.instance
         values = dict(serializer.validated_data)
         regions = values.pop("regions") if "regions" in values else list(user.regions.all())
         for field, value in values.items():

@@ -79,7 +79,8 @@ class RecordByRef(serializers.SlugRelatedField[Any]):
         super().__init__(slug_field="ref", **kwargs)
 
     def get_queryset(self) -> QuerySet[Any]:
-        return super().get_queryset().filter(region=self.context["view"].region, retired=False)
+        rows: Any = super().get_queryset()
+        return rows.filter(region=self.context["view"].region, retired=False)
 
 
 def _serializer(spec: TableSpec) -> type:

@@ -9,11 +9,11 @@ from dss.api.base import Guarded
 from dss.middleware import CONTENT_SECURITY_POLICY
 
 
-class SchemaView(Guarded, SpectacularAPIView):  # type: ignore[misc]
+class SchemaView(Guarded, SpectacularAPIView):
     read_access = write_access = Access.ANY_ROLE
 
 
-class DocsView(Guarded, SpectacularSwaggerSplitView):  # type: ignore[misc]
+class DocsView(Guarded, SpectacularSwaggerSplitView):
     read_access = write_access = Access.ANY_ROLE
     url_name = "api:schema"
 

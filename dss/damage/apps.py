@@ -9,6 +9,7 @@ from dss.registry import HighgroundApp
 if TYPE_CHECKING:
     from dss.dashboard.layers import MapLayer
     from dss.data.hooks import Export
+    from dss.exercise.steps import Step
     from dss.incidents.models import Event
 
 
@@ -19,6 +20,11 @@ class DamageConfig(HighgroundApp):
         from dss.damage.layers import LAYERS
 
         return LAYERS
+
+    def exercise_steps(self) -> Iterable[Step]:
+        from dss.damage.exercise import STEPS
+
+        return STEPS
 
     def exports(self) -> Iterable[Export]:
         from dss.damage.exports import EXPORTS

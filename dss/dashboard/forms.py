@@ -14,8 +14,8 @@ class MapInput(forms.TextInput):
     template_name = "dashboard/map_input.html"
 
     def format_value(self, value: Any) -> str | None:
-        if isinstance(value, GEOSGeometry):
-            points = [value.coords] if isinstance(value, Point) else value.coords
+        if isinstance(value, Point | LineString | Polygon):
+            points: Any = [value.coords] if isinstance(value, Point) else value.coords
             ring = points[0][:-1] if isinstance(value, Polygon) else points
             return "; ".join(f"{lat:.6f}, {lon:.6f}" for lon, lat in ring)
         return super().format_value(value)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
+from functools import lru_cache
 from typing import Any
 from urllib.parse import urlencode
 
@@ -17,6 +18,7 @@ from dss.accounts.guards import RegionRequest
 from dss.dashboard.layers import MapLayer, MapView, map_layers
 from dss.dashboard.status import pulse, services_down, visible_jobs
 from dss.errors import InputError
+from dss.exercise.steps import progress_of
 from dss.regions.models import Group, Region
 from dss.registry import Panel, highground_apps
 
@@ -28,9 +30,15 @@ def menu() -> dict[str, Panel]:
 
 def home_extent(region: Region) -> tuple[float, ...]:
     """Where the people are: a region's streets may run far beyond them."""
-    return (
-        Group.objects.filter(region=region).aggregate(box=Extent("geometry"))["box"] or region.bounds.extent
-    )
+    lived_in = Group.objects.filter(region=region).aggregate(box=Extent("geometry"))["box"]
+    return lived_in or region.bounds.extent
+
+
+@lru_cache(maxsize=64)
+def _owes_osm_credit(region: Region, data_version: int) -> bool:
+    from dss.regions.loading.osm import has_osm_data
+
+    return has_osm_data(region)
 
 
 def _layer_spec(layer: MapLayer, view: MapView) -> dict[str, Any]:
@@ -66,6 +74,7 @@ def render_panel(
     shown = sorted((known[key] for key in layers), key=lambda layer: layer.order)
     view = MapView(region, incident, request.GET.dict() | {k: str(v) for k, v in (params or {}).items()})
     frame = {
+        "owes_osm_credit": _owes_osm_credit(region, region.data_version),
         "actor": request.actor,
         "region": region,
         "incident": incident,
@@ -75,7 +84,9 @@ def render_panel(
         "app_stylesheets": [sheet for config in highground_apps() for sheet in config.stylesheets],
         "active_panel": panel,
         "regions": request.actor.regions().only("slug", "name"),
-        "jobs": visible_jobs(region),
+        "jobs": (jobs := visible_jobs(region)),
+        "is_working": not all(job.is_finished for job in jobs),
+        "tour": progress_of(incident) if region.fictional else None,
         "services_down": services_down(),
         "pulse": pulse(region),
         "now": timezone.now(),

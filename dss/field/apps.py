@@ -7,6 +7,7 @@ from dss.registry import HighgroundApp, PeriodicTask
 
 if TYPE_CHECKING:
     from dss.dashboard.layers import MapLayer
+    from dss.field.polls import PhonePoll
     from dss.incidents.models import Event
 
 
@@ -31,6 +32,11 @@ class FieldConfig(HighgroundApp):
 
     def periodic_tasks(self) -> Iterable[PeriodicTask]:
         return [PeriodicTask("dss.field.tasks.forget_old_positions", 600, "planning")]
+
+    def phone_polls(self) -> Iterable[PhonePoll]:
+        from dss.field.polls import PULSE
+
+        return [PULSE]
 
     def reactions(self) -> Mapping[str, Callable[[Event], None]]:
         return dict.fromkeys(

@@ -3,10 +3,11 @@ from django.urls import path
 from dss.api.base import routes
 from dss.field import install, views
 from dss.field.api import links, reports
+from dss.field.polls import PULSE
 
 urlpatterns = [
     path("go/service-worker.js", install.service_worker, name="service_worker"),
-    path("go/<slug:token>/pulse/", views.pulse, name="pulse"),
+    PULSE.url_pattern("pulse"),
     path("go/<slug:token>/app.webmanifest", install.manifest, name="manifest"),
     path("r/<slug:slug>/links/<int:link_id>/revoke/", views.revoke_link, name="revoke_link"),
     path("r/<slug:slug>/links/<int:link_id>/renew/", views.renew_link, name="renew_link"),

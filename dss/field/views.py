@@ -1,34 +1,11 @@
-import time
-
-from django.db import connection
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseNotFound
+from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 
 from dss.accounts import links
-from dss.accounts.access import Access
-from dss.accounts.guards import RegionRequest, classified, open_incident_of, region_action, region_page
+from dss.accounts.guards import RegionRequest, open_incident_of, region_action, region_page
 from dss.accounts.models import PersonalLink
 from dss.field import reports
 from dss.field.models import Report
-
-
-def _pulse(request: HttpRequest, token: str) -> HttpResponse:
-    """The page's version and the server's time. Every phone asks every few seconds, so it skips the ORM."""
-    row = None
-    if key := links.link_key(token):
-        with connection.cursor() as cursor:
-            cursor.execute(
-                "SELECT page_version FROM accounts_personallink WHERE key = %s AND revoked_at IS NULL", [key]
-            )
-            row = cursor.fetchone()
-    if row is None:
-        return HttpResponseNotFound()
-    return HttpResponse(
-        f"{row[0]} {time.time():.1f}", content_type="text/plain", headers={"Cache-Control": "no-store"}
-    )
-
-
-pulse = classified(_pulse, Access.LINK, Access.LINK)
 
 
 @region_action()

@@ -28,7 +28,9 @@ def set_up(*, pages: bool = True, development: bool = False) -> None:
 
 
 def test(arguments: Sequence[str]) -> NoReturn:
-    system_packages.install_missing([system_packages.POSTGIS, system_packages.REDIS, system_packages.GETTEXT])
+    system_packages.install_missing(
+        [system_packages.POSTGIS, system_packages.REDIS, system_packages.GETTEXT, system_packages.CURL_AND_JQ]
+    )
     set_up(development=True)
     system_packages.install_browser()
     if not arguments:

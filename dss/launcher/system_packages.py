@@ -32,6 +32,7 @@ POSTGIS = Need(
 )
 REDIS = Need("Redis", redis_program, "redis-server")
 GETTEXT = Need("gettext", lambda: shutil.which("xgettext"), "gettext")
+CURL_AND_JQ = Need("curl and jq", lambda: shutil.which("curl") and shutil.which("jq"), "curl jq")
 CHROMIUM = Need("Chromium", chromium_program, "chromium fonts-dejavu-core")
 
 

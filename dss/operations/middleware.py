@@ -28,6 +28,11 @@ DURATIONS = Histogram(
 logger = logging.getLogger("highground.requests")
 
 
+def observe(route: str, method: str, status: int, seconds: float) -> None:
+    REQUESTS.labels(route, method, status).inc()
+    DURATIONS.labels(route).observe(seconds)
+
+
 class ObservingMiddleware:
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
         self.get_response = get_response
@@ -38,8 +43,7 @@ class ObservingMiddleware:
         seconds, status = time.perf_counter() - started, response.status_code
         route = request.resolver_match.route if request.resolver_match else "(none)"
         method = request.method if request.method in METHODS else "(other)"
-        REQUESTS.labels(route, method, status).inc()
-        DURATIONS.labels(route).observe(seconds)
+        observe(route, method, status, seconds)
         if status >= 400 or seconds > SLOW_S:
             fields = {"route": route, "method": method, "status": status, "seconds": round(seconds, 3)}
             logger.info("Request failed" if status >= 400 else "Request was slow", extra={"fields": fields})

@@ -52,7 +52,7 @@ def _misplaced(plan: Plan, situation: Situation) -> list[Party]:
 
 def _crowded_out(plan: Plan, situation: Situation, misplaced: list[Party]) -> list[Party]:
     """Where more is promised than there are places, the last to come give way."""
-    demand = Counter[int | None](promised_places(plan))  # type: ignore[arg-type]
+    demand = Counter[int | None](promised_places(plan))
     for party in misplaced:
         demand[party.shelter_id] -= party.people
         demand[situation.pins.get(party.group_id, party.shelter_id)] += party.people

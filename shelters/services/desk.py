@@ -46,7 +46,7 @@ class Desk:
         self.situation = Situation(plan.incident, plan)
         self.confirmed = confirmed_obstacles(plan.incident)
         self.reported = reported_obstacles(plan.incident)
-        self.promised = Counter[int | None](promised_places(plan))  # type: ignore[arg-type]
+        self.promised = Counter[int | None](promised_places(plan))
 
     def has_lost_its_shelter(self, group_id: int) -> bool:
         arrival = self.situation.arrivals.get(group_id)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import Any
 
 from django.contrib.gis.geos import Point
 
@@ -38,7 +39,7 @@ def reported_obstacles(incident: Incident) -> dict[int, Obstacles]:
     """By the group whose leader saw them, confirmed or not: a witness is never sent back into them."""
     reports = incident.reports.filter(kind__in=EVACUATION_REPORTS, link__leader__isnull=False)
     standing = reports.exclude(state=Report.State.DISMISSED)
-    rows = list(standing.values_list("link__leader__group", "kind", "subject_id", "place"))
+    rows: list[Any] = list(standing.values_list("link__leader__group", "kind", "subject_id", "place"))
     streets = Street.with_retired.in_bulk(
         {pk for _, kind, pk, _ in rows if kind == Report.Kind.STREET_BLOCKED}
     )

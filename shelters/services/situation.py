@@ -143,7 +143,7 @@ class Situation:
         stops_m = [max(at_m - SHORT_OF_A_BLOCKAGE_M, 0) for at_m in self._along_m(party, blockages)]
         along_m = min([self._estimate_m(party, self.now_s), *stops_m])
         spot = self._line(party).interpolate(along_m)
-        return Point(*to_lon_lat(spot.coords, self.incident.region.srid)[0], srid=WGS84)
+        return Point(to_lon_lat(spot.coords, self.incident.region.srid)[0].tolist(), srid=WGS84)
 
     def has_moved(self, party: Party) -> bool:
         return bool(self._fix(party) or party.rerouted_at or (party.length_m and self.now_s > party.depart_s))

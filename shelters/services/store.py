@@ -7,7 +7,7 @@ hash is rebuilt from PostgreSQL, and with Redis down every answer comes straight
 import contextlib
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any, cast
 
@@ -83,7 +83,7 @@ def _read(parties: QuerySet[Party]) -> tuple[dict[int, list[Route]], datetime | 
 
 
 def _index_fields(routes: Iterable[Route]) -> set[str]:
-    fields = set()
+    fields: set[str] = set()
     for route in routes:
         fields.update(f"street:{street}" for street in route["street_ids"])
         if route["shelter"]:
@@ -102,9 +102,16 @@ def rebuild(plan: Plan) -> None:
             for field in _index_fields(own):
                 index[field].append(group)
         entries = {f"group:{group}": own for group, own in routes.items()} | index
-        fields = {field: json.dumps(value) for field, value in entries.items()} | {STAMP: _stamp(revised_at)}
-        writing = redis().pipeline().delete(_key(plan), f"{_key(plan)}:rebuilding")
-        writing.hset(_key(plan), mapping=fields).expire(_key(plan), KEEP_S).execute()  # type: ignore[union-attr]
+        writing = redis().pipeline()
+        writing.delete(_key(plan), f"{_key(plan)}:rebuilding")
+        _write(writing, plan, entries, revised_at)
+
+
+def _write(transaction: Any, plan: Plan, entries: Mapping[str, Any], revised_at: datetime | None) -> None:
+    fields = {field: json.dumps(value) for field, value in entries.items()}
+    transaction.hset(_key(plan), mapping=fields | {STAMP: _stamp(revised_at)})
+    transaction.expire(_key(plan), KEEP_S)
+    transaction.execute()
 
 
 def _stamp(revised_at: datetime | None) -> str:
@@ -178,7 +185,4 @@ def patch(before: Plan, revised_at: datetime, group_ids: Iterable[int]) -> None:
             f: sorted(own) for f, own in index.items()
         }
         writing.multi()
-        writing.hset(
-            _key(before), mapping={f: json.dumps(v) for f, v in entries.items()} | {STAMP: _stamp(revised_at)}
-        )
-        writing.execute()
+        _write(writing, before, entries, revised_at)

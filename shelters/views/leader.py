@@ -1,13 +1,15 @@
 """The leader's phone page."""
 
-from django.http import HttpRequest, HttpResponse, JsonResponse
+import json
+
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.gzip import gzip_page
 
 from dss.accounts.access import Access
-from dss.accounts.guards import LinkRequest, classified, link_page
+from dss.accounts.guards import LinkRequest, link_page
 from dss.accounts.links import link_key
-from dss.api.errors import error_body
+from dss.field.polls import PhonePoll
 from dss.regions.models import Group
 from shelters.services.route_view import route_by_link_key, route_context, route_of
 from shelters.services.sharing import invitation
@@ -24,12 +26,9 @@ def leader_page(request: LinkRequest) -> HttpResponse:
     return render(request, "shelters/leader.html", context)
 
 
-def _route_json(request: HttpRequest, token: str) -> HttpResponse:
-    """The route alone, at the least cost: one query and one read of the store."""
+def _route_json(token: str) -> str | None:
     is_valid, route = route_by_link_key(link_key(token) or "")
-    if not is_valid:
-        return JsonResponse(error_body("not_found", "This link is not valid."), status=404)
-    return JsonResponse({"route": route}, headers={"Cache-Control": "no-store"})
+    return json.dumps({"route": route}, separators=(",", ":")) if is_valid else None
 
 
-route_json = classified(_route_json, Access.LEADER, Access.LEADER)
+ROUTE = PhonePoll("route.json", _route_json, "application/json", Access.LEADER)

@@ -1,0 +1,26 @@
+"""The exercise's first finished task."""
+
+from django.utils.translation import gettext_lazy as _
+
+from dss.accounts.actors import Actor
+from dss.exercise.steps import Step
+from dss.incidents.models import Incident
+from task_auction.models import Assignment
+from task_auction.services import board, progress
+
+
+def _finish_a_task(incident: Incident, actor: Actor) -> None:
+    if assignment := board.live(incident).filter(state=Assignment.State.OFFERED).order_by("travel_s").first():
+        for act in (progress.accept, progress.start, progress.finish):
+            act(assignment, actor)
+
+
+STEPS = [
+    Step(
+        120,
+        _("A responder finishes a task"),
+        _("An auction gave each responder a task on their phone. One has finished, and it ran again."),
+        "task_auction:board",
+        _finish_a_task,
+    )
+]
