@@ -1,0 +1,88 @@
+"""Every kind of page, in the middle of the exercise: in Indonesian, on a phone, and under axe-core."""
+
+import re
+from zoneinfo import available_timezones
+
+from django.utils import translation
+
+from dss.accounts.actors import SYSTEM
+from dss.accounts.models import PersonalLink
+from dss.demo.services import load_demo_city
+from dss.exercise.management.commands.exercise import finish_jobs
+from dss.exercise.services import play_step
+from dss.exercise.steps import all_steps
+from dss.paths import ASSETS_DIR
+from tests.support.crawling import crawl, visible_text
+from tests.support.people import make_user, pages_as, sign_in
+
+ENGLISH = re.compile(
+    r"\b(the|and|of|to|is|are|for|with|from(?!=)|not|no|by|at|in|on|people|minutes|shelters)\b", re.I
+)
+AXE = ASSETS_DIR / "node_modules/axe-core/axe.min.js"
+WITHOUT_WEBGL = """
+    const getContext = HTMLCanvasElement.prototype.getContext;
+    HTMLCanvasElement.prototype.getContext = function (kind) {
+        return kind === "2d" ? getContext.call(this, kind) : null;
+    };
+"""
+SERIOUS_PROBLEMS = """async () => {
+    const { violations } = await axe.run({ resultTypes: ["violations"] });
+    const problems = violations
+        .filter(({ impact }) => impact === "serious" || impact === "critical")
+        .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 120)}`);
+    const boxes = [document.querySelector("body:has(> #page), body.page"), document.getElementById("panel")];
+    const isTooWide = boxes.some((box) => box?.scrollWidth > screen.width + 1);
+    return isTooWide ? [...problems, "wider than the phone"] : problems;
+}"""
+
+
+def screens_in_mid_exercise(client, language="en"):
+    region = load_demo_city(size="small")
+    region.language = language  # of what is sent to phones
+    region.save(update_fields=["language"])
+    for step in all_steps()[:-2]:
+        finish_jobs(play_step(region, SYSTEM, step.order))
+    phones = [
+        link.path
+        for link in PersonalLink.objects.filter(revoked_at=None).order_by("page", "pk").distinct("page")
+    ]
+    screens = crawl(client, "/r/demo/", "/p/demo/", *phones)
+    assert len(screens) > 60
+    return screens
+
+
+def test_no_english_is_left_on_an_indonesian_page(db):
+    client = pages_as(make_user("administrator"))
+    client.cookies["django_language"] = "id"
+    with translation.override("id"):
+        screens = screens_in_mid_exercise(client, "id")
+    zones = available_timezones()
+    english = {
+        text: name
+        for name, url in screens.items()
+        for text in visible_text(client.get(url, follow=True).text)
+        if ENGLISH.search(text) and text.replace(" ", "_") not in zones
+    }
+    assert not english, "\n".join(f"{name}: {text}" for text, name in english.items())
+
+
+def test_every_screen_fits_a_phone_and_axe_finds_nothing_serious(stack, new_phone):
+    administrator = make_user("administrator")
+    screens = screens_in_mid_exercise(pages_as(administrator))
+    page = new_phone(service_workers="block")
+    page.add_init_script(path=AXE)
+    # Other tests draw the map. Software WebGL on every one of these pages would take minutes.
+    page.add_init_script(WITHOUT_WEBGL)
+    problems = {}
+
+    def check(name, url):
+        page.goto(url)
+        problems[name] = page.evaluate(SERIOUS_PROBLEMS)
+
+    check("sign in", "/sign-in/")
+    sign_in(page, administrator, "/account/")
+    for name, url in screens.items():
+        check(name, url)
+    assert not any(problems.values()), "\n".join(
+        f"{name}: {p}" for name, found in problems.items() for p in found
+    )
