@@ -19,13 +19,14 @@ RELOAD_SHARE = 0.08
 # still stopped by the clock.
 STATIONS_SCORED_A_SECOND = 6e7
 MOVE_OVERHEAD_STATIONS = 20
-MOVES_A_ROUND_PER_PAIR = 60
+MENDING_SLOWDOWN = 1.4  # of a lone crew's moves, where parents come first
+MOVES_A_ROUND_PER_PAIR = 25
 BATCH_STATIONS = 500_000  # scored between two looks at the clock
 FEWEST_STEPS = 40
-HEATS = (0.1, 0.03, 0.2, 0.05)  # each round's first temperature, as a share of a typical move's loss
-COOLEST = 0.001
+HEATS = (0.1, 0.3, 0.05, 0.2)  # each round's first temperature, as a share of a typical move's loss
+COOLEST = 0.01
 QUENCH_FROM = 0.95
-ROUNDS_THAT_AGREE = 6
+ROUNDS_THAT_AGREE = 8
 
 
 def count_tours(problem: Problem) -> int:
@@ -80,6 +81,8 @@ def anneal(
 
     move_cost = scorer.size + len(scorer.problem.crews) + MOVE_OVERHEAD_STATIONS
     moves, wanted = seconds * STATIONS_SCORED_A_SECOND / move_cost, MOVES_A_ROUND_PER_PAIR * move_cost**2
+    if scorer.problem.parent_first and len(scorer.problem.crews) == 1:
+        moves /= MENDING_SLOWDOWN
     rounds = max(1, round(moves / wanted))
     steps = max(FEWEST_STEPS, round(moves / rounds * move_cost / BATCH_STATIONS))
     losses = np.zeros(2000)
