@@ -14,6 +14,7 @@ from ccn_schedule.engine.search import best_random_order
 from ccn_schedule.solver import Input, solve
 
 CASES, RANDOM_ORDER_CASES, RANDOM_ORDERS = 20, 3, 10_000_000
+SEEDS = range(1000, 1000 + CASES)  # not those on which the cooling was tuned
 MARGINS = {"unconstrained": 0.3, "parent_first": 0.2}
 # Silva, Subramanian, Vidal and Ochi, 2012
 LEAST_KNOWN = {"st70": 19_215, "rat99": 54_984, "lin105": 585_823, "pr107": 1_980_767}
@@ -33,7 +34,7 @@ def random_case(seed: int, size: int = 50, **options: Any) -> dict[str, Any]:
 
 
 def _against_the_greedy_rule(mode: str) -> Row:
-    found = [solve(json.dumps(random_case(seed, mode=mode)).encode(), 2, 0) for seed in range(CASES)]
+    found = [solve(json.dumps(random_case(seed, mode=mode)).encode(), 2, 0) for seed in SEEDS]
     greedy = [answer["profit_by_method"]["ds_acg"] for answer in found]
     gain = mean(answer["profit"] / theirs - 1 for answer, theirs in zip(found, greedy, strict=True))
     ours = f"{mean(answer['profit'] for answer in found):,.0f} ({gain:+.1%})"

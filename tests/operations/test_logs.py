@@ -26,6 +26,7 @@ LINK_TOKEN = PersonalLink(key="0123456789").token
         ("url: /services/T01/B02/{}", "aB3dE6gH9jK2mN5pQ8sT1vW4"),
         ("no answer from {}", "+6281200000000"),
     ],
+    ids=lambda text: "link" if text.startswith("0123456789") else None,  # each test process has its own key
 )
 def test_a_secret_is_hidden(template, secret):
     line = redact(template.format(secret))
