@@ -24,7 +24,7 @@ STEPS = [
     Step(
         30,
         _("Send the warning"),
-        _("Every leader has been sent their own destination. The board shows who has not opened it."),
+        _("Every leader's page now shows the warning. The board shows who has not opened it."),
         "broadcast:alerts",
         _warn,
     ),

@@ -134,9 +134,7 @@ LAYERS = [
         params=("within",),
         order=20,
     ),
-    MapLayer(
-        "fire_sites", _sites, [Look("triangle", ORANGE, _("Fire"), size=11)], on_overview=True, order=58
-    ),
+    MapLayer("fire_sites", _sites, [Look("flame", ORANGE, _("Fire"), size=11)], on_overview=True, order=58),
     MapLayer(
         "water_points", _water, [Look("diamond", Colour.TEAL, _("Water for firefighting"), size=7)], order=48
     ),

@@ -116,7 +116,7 @@ LAYERS = [
             Look("circle", Colour.MUTED, where={"state": "unplanned"}, size=_GROUP_SIZE),
             Look("circle", Colour.ROUTE, _("Group"), {"state": "safe"}, _GROUP_SIZE),
             Look("diamond", Colour.DANGER, _("Group that cannot all make it"), {"state": "late"}, 5),
-            Look("cross", Colour.INK, _("Group with no route"), {"state": "unrouted"}, 6),
+            Look("wedge", Colour.INK, _("Group with no route"), {"state": "unrouted"}, 6),
         ],
         params=SELECTION,
         on_overview=True,
@@ -127,7 +127,7 @@ LAYERS = [
         "shelters",
         _shelters,
         [
-            Look("cross", Colour.MUTED, _("Shelter closed, or capacity unknown"), {"state": "unusable"}, 5),
+            Look("ring", Colour.MUTED, _("Shelter closed, or capacity unknown"), {"state": "unusable"}, 5),
             Look("triangle", Colour.SAFE, _("Shelter with room"), {"state": "room"}, _SHELTER_SIZE),
             Look("square", Colour.WARNING, _("Shelter full"), {"state": "full"}, _SHELTER_SIZE),
             Look("text", Colour.INK, min_zoom=14.5),

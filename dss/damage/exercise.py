@@ -10,7 +10,7 @@ STEPS = [
         100,
         _("Assess the damage"),
         _(
-            "The wave has passed. Shaking gives an estimate of who is trapped, and a "
+            "The tour skips the wait for the wave. Shaking gives an estimate of who is trapped, and a "
             "proposal for the rescue teams."
         ),
         "sar_allocation:rescue",

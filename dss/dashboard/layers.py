@@ -33,6 +33,10 @@ Shape = Literal[
     "diamond",
     "cross",
     "plus",
+    "star",
+    "wedge",
+    "ring",
+    "flame",
     "text",
 ]
 

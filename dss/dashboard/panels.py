@@ -95,6 +95,7 @@ def render_panel(
             "tiles": f"/r/{region.slug}/tiles/{{z}}/{{x}}/{{y}}.mvt?v={region.pk}.{region.data_version}",
             "bounds": home_extent(region),
             "focus": focus,
+            "panel": panel,
             "layers": [_layer_spec(layer, view) for layer in shown],
         },
     }

@@ -14,7 +14,7 @@ def _waiting_reports(view: MapView) -> Iterator[Feature]:
 REPORTS = MapLayer(
     "reports",
     _waiting_reports,
-    [Look("cross", Colour.WARNING, _("Report, not yet confirmed"), size=10)],
+    [Look("star", Colour.WARNING, _("Report, not yet confirmed"), size=13)],
     on_overview=True,
     order=61,
 )

@@ -56,7 +56,7 @@ class Frame:
         west, south, east, north = extent
         squeeze = math.cos(math.radians((south + north) / 2))
         width_m, height_m = (east - west) * squeeze * METRES_PER_DEGREE, (north - south) * METRES_PER_DEGREE
-        shape = min(max(height_m / max(width_m, 1), 0.6), 0.8)
+        shape = min(max(height_m / max(width_m, 1), 0.6), 0.72)
         per_lat = SIDE * METRES_PER_DEGREE / (MARGIN * max(width_m, height_m / shape, SMALLEST_SPAN_M))
         per_lon, height = per_lat * squeeze, round(SIDE * shape)
         return cls(

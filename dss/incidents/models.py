@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from dss.accounts.actors import Actor
 from dss.hazards.models import Hazard
 from dss.regions.models import Region
+from dss.regions.tables import table_specs
 
 
 class Incident(models.Model):
@@ -86,4 +87,6 @@ class Event(models.Model):
 
     @property
     def text(self) -> str:
-        return gettext(self.message) % self.data
+        # Reactions need a table's key; people need its name, in their own language.
+        spec = table_specs().get(self.data["table"]) if "table" in self.data else None
+        return gettext(self.message) % (self.data | {"table": spec.label} if spec else self.data)

@@ -31,6 +31,7 @@ def route_context(incident: Incident, route: store.Route, with_fallback: bool = 
             "shelter": way["shelter"],
             "length_m": way["length_m"],
             "walk_s": way["arrive_s"] - route["depart_s"],
+            "ends_after_the_wave": bool(incident.hazard and way["arrive_s"] > incident.hazard.arrival_s),
             "end": dict(zip(("lon", "lat"), way["geometry"]["coordinates"][-1], strict=True)),
             "sketch": route_sketch(incident.region, line, way["street_ids"], blocked),
         }

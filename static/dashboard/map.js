@@ -25,7 +25,10 @@ export class DashboardMap {
     const gl = await this.ready;
     if (spec.tiles !== previous.tiles) gl.getSource("base").setTiles([location.origin + spec.tiles]);
     if (spec.focus && String(spec.focus) !== String(previous.focus)) gl.fitBounds(spec.focus, this.#fit());
-    else if (!spec.focus && previous.focus && span(previous.focus) > 2 * span(spec.bounds)) gl.fitBounds(spec.bounds, this.#fit()); // back from the open sea
+    else if (!spec.focus && previous.focus) {
+      const isAtSea = span(previous.focus) > 2 * span(spec.bounds);
+      if (isAtSea || spec.panel !== previous.panel) gl.fitBounds(spec.bounds, this.#fit());
+    }
     this.#arrange(gl, spec.layers);
     this.picker.draw();
     this.container.dataset.state = "loading";

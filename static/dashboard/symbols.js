@@ -4,6 +4,9 @@ export const MARKER_RADIUS_PX = 20;
 const OUTLINES = {
   triangle: [[0, -1], [1, 0.8], [-1, 0.8]],
   square: [[-0.75, -0.75], [0.75, -0.75], [0.75, 0.75], [-0.75, 0.75]],
+  wedge: [[0, 1], [1, -0.8], [-1, -0.8]],
+  flame: [[0.1, -1], [0.45, -0.2], [0.7, -0.45], [0.8, 0.45], [0.35, 1], [-0.35, 1], [-0.8, 0.45], [-0.55, -0.35], [-0.3, -0.1]],
+  star: Array.from({ length: 10 }, (_, i) => [Math.sin, (a) => -Math.cos(a)].map((axis) => axis((i * Math.PI) / 5) * (i % 2 ? 0.45 : 1))),
   diamond: [[0, -1], [1, 0], [0, 1], [-1, 0]],
   plus: [[-0.35, -1], [0.35, -1], [0.35, -0.35], [1, -0.35], [1, 0.35], [0.35, 0.35], [0.35, 1], [-0.35, 1], [-0.35, 0.35], [-1, 0.35], [-1, -0.35], [-0.35, -0.35]],
 };
@@ -12,10 +15,11 @@ OUTLINES.cross = OUTLINES.plus.map(([x, y]) => [(x - y) * Math.SQRT1_2, (x + y) 
 function drawMarker(pen, shape, colour, radius) {
   const [x, y] = [pen.canvas.width / 2, pen.canvas.height / 2];
   pen.beginPath();
-  if (shape === "circle") pen.arc(x, y, radius * 0.75, 0, 2 * Math.PI);
+  if (shape === "circle" || shape === "ring") pen.arc(x, y, radius * 0.75, 0, 2 * Math.PI);
   else for (const [dx, dy] of OUTLINES[shape]) pen.lineTo(x + dx * radius, y + dy * radius);
   pen.closePath();
-  Object.assign(pen, { fillStyle: colour, strokeStyle: "#fff", lineWidth: radius / 3, lineJoin: "round" });
+  const [fillStyle, strokeStyle] = shape === "ring" ? ["#fff", colour] : [colour, "#fff"];
+  Object.assign(pen, { fillStyle, strokeStyle, lineWidth: radius / (shape === "ring" ? 2 : 3), lineJoin: "round" });
   pen.stroke();
   pen.fill();
 }
