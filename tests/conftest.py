@@ -129,3 +129,11 @@ def river_town(db):
 def run_jobs(django_capture_on_commit_callbacks):
     """`with run_jobs():` runs, on leaving, the tasks that were queued inside it."""
     return lambda: django_capture_on_commit_callbacks(execute=True)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(items):
+    """A long test that starts last would leave the other core idle."""
+    result = yield
+    items.sort(key=lambda item: item.get_closest_marker("slow") is None)
+    return result

@@ -3,6 +3,7 @@
 import re
 from zoneinfo import available_timezones
 
+import pytest
 from django.utils import translation
 
 from dss.accounts.actors import SYSTEM
@@ -66,6 +67,7 @@ def test_no_english_is_left_on_an_indonesian_page(db):
     assert not english, "\n".join(f"{name}: {text}" for text, name in english.items())
 
 
+@pytest.mark.slow
 def test_every_screen_fits_a_phone_and_axe_finds_nothing_serious(stack, new_phone):
     administrator = make_user("administrator")
     screens = screens_in_mid_exercise(pages_as(administrator))

@@ -35,7 +35,7 @@ def test(arguments: Sequence[str]) -> NoReturn:
     system_packages.install_browser()
     if not arguments:
         compile_engines()
-        arguments = ["--numprocesses=2", "--dist=loadfile", "--durations=10"]
+        arguments = ["--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder", "--durations=10"]
     _become("pytest", arguments)
 
 

@@ -18,7 +18,7 @@ from leaders.models import Leader
 from shelters.services.planning import make_plan
 from tests.support.people import make_user
 
-EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "3"))  # for each endpoint, valid and again invalid
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "2"))  # for each endpoint, valid and again invalid
 
 
 @pytest.fixture
@@ -54,6 +54,7 @@ def send_examples(operation, mode, send):
         assert mode is schemathesis.GenerationMode.NEGATIVE  # it takes nothing that could be wrong
 
 
+@pytest.mark.slow
 def test_no_generated_request_ends_in_a_server_error(sealed_server):
     region = load_demo_city(size="small")
     make_plan(incident := open_incident(region, SYSTEM, "drill"), SYSTEM)

@@ -36,6 +36,7 @@ def test_the_wheel_holds_every_app_with_its_translations_and_nothing_else(wheel)
     assert not any("__pycache__" in name for name in names)
 
 
+@pytest.mark.slow
 def test_the_installed_wheel_runs_the_demo_from_an_empty_folder(wheel, tmp_path):
     environment = tmp_path / "environment"
     venv.create(environment, symlinks=True)
