@@ -75,7 +75,9 @@ def _header(message: RouteMessage) -> bytes:
 def _line(lon_lat: Sequence[Sequence[float]], error_m: int) -> bytes:
     units = (np.array(lon_lat) + np.array([180, 90])) * UNITS_PER_DEGREE
     if len(units) > 2:  # a unit of longitude is never longer than one of latitude, so the error is a bound
-        line = shapely.simplify(shapely.LineString(units), (error_m - GRID_ERROR_M) / METRES_PER_UNIT, False)
+        line = shapely.simplify(
+            shapely.LineString(units), (error_m - GRID_ERROR_M) / METRES_PER_UNIT, preserve_topology=False
+        )
         units = shapely.get_coordinates(line)
     corners = units.round().astype(int)
     start = b"".join(value.to_bytes(3) for value in corners[0].tolist())
