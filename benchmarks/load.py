@@ -1,7 +1,8 @@
 """2,000 leaders on loopback for half a minute, with reports pouring in and a solver running.
 
 The phones are simulated in this process, on the same cores as the server. The baseline is the same
-polling with nothing else going on.
+polling with nothing else going on. In the first storm the reports are about twenty blocked streets; in the
+second, each is about a place of its own.
 """
 
 import asyncio
@@ -27,13 +28,16 @@ POLL_EVERY_S = 5
 REPORTS_A_SECOND = 20
 DURATION_S = 30
 PATIENCE_S = 30
+BLOCKED_STREETS = 20
 
 
 @dataclass
 class Phone:
     token: str
     on_its_route: tuple[float, ...] | None
+    street_ids: list[int] = field(default_factory=list)
     version: bytes = b""
+    is_loading: bool = False
     idle: list[tuple[asyncio.StreamReader, asyncio.StreamWriter]] = field(default_factory=list)
 
 
@@ -44,25 +48,32 @@ class Crowd:
         self.port, self.incident_id, self.phones = port, incident_id, phones
         self.seconds: dict[str, list[float]] = defaultdict(list)
         self.errors = 0
+        self.sightings = [(phone, phone.on_its_route) for phone in phones if phone.on_its_route]
 
     async def _exchange(self, phone: Phone, path: str, body: bytes) -> tuple[int, bytes]:
         reader, writer = (
             phone.idle.pop() if phone.idle else await asyncio.open_connection(programs.LOOPBACK, self.port)
         )
         head = f"{'POST' if body else 'GET'} {path} HTTP/1.1\r\nHost: localhost\r\nAccept-Encoding: gzip\r\n"
+        if path == f"/go/{phone.token}/" and phone.is_loading:
+            head += "X-Redraw: 1\r\n"
         if body:
             head += f"Authorization: Bearer {phone.token}\r\nIdempotency-Key: {random.random()}\r\n"
             head += f"Content-Type: application/json\r\nContent-Length: {len(body)}\r\n"
         writer.write(f"{head}\r\n".encode() + body)
         answer = (await reader.readuntil(b"\r\n\r\n")).lower()
-        content = await reader.readexactly(int(answer.partition(b"content-length:")[2].split()[0]))
+        content = await reader.readexactly(int((answer.partition(b"content-length:")[2] or b"0").split()[0]))
         if b"connection: close" not in answer:
             phone.idle.append((reader, writer))
         return int(answer.split()[1]), content
 
     async def request(self, kind: str, due_s: float, phone: Phone, path: str, body: bytes = b"") -> bytes:
         try:
-            status, content = await asyncio.wait_for(self._exchange(phone, path, body), PATIENCE_S)
+            async with asyncio.timeout(PATIENCE_S):
+                status, content = await self._exchange(phone, path, body)
+                while status == 204 and not body:  # told to ask again; the wait counts as its time
+                    await asyncio.sleep(0.5 + random.random())
+                    status, content = await self._exchange(phone, path, body)
         except (OSError, EOFError):
             status, content = 599, b""
         self.errors += status >= 400
@@ -73,19 +84,15 @@ class Crowd:
         phone = self.phones[turn % len(self.phones)]
         version = (await self.request("poll", due_s, phone, f"/go/{phone.token}/pulse/")).partition(b" ")[0]
         has_changed, phone.version = phone.version not in (b"", version), version
-        if has_changed:
+        if has_changed and not phone.is_loading:
+            phone.is_loading = True
             await self.request("page", time.perf_counter(), phone, f"/go/{phone.token}/")
+            phone.is_loading = False
 
     async def report(self, turn: int, due_s: float) -> None:
-        """Each from another leader, about a place on their own route."""
-        walking = [phone for phone in self.phones if phone.on_its_route]
-        phone = walking[turn % len(walking)]
-        body = json.dumps(
-            {"kind": "street_blocked", **dict(zip(("lon", "lat"), phone.on_its_route or (), strict=True))}
-        )
-        await self.request(
-            "report", due_s, phone, f"/api/v1/incidents/{self.incident_id}/reports/", body.encode()
-        )
+        phone, (lon, lat) = self.sightings[turn % len(self.sightings)]
+        body = json.dumps({"kind": "street_blocked", "lon": lon, "lat": lat}).encode()
+        await self.request("report", due_s, phone, f"/api/v1/incidents/{self.incident_id}/reports/", body)
 
     def p95_ms(self, *kinds: str) -> float:
         return float(np.percentile([s for kind in kinds for s in self.seconds[kind]] or [np.nan], 95)) * 1000
@@ -124,11 +131,26 @@ def padang_with_leaders() -> tuple[Any, list[Phone]]:
             party.geometry.interpolate_normalized(chance.random()).coords
             if party.geometry and party.length_m
             else None,
+            party.street_ids,
         )
         for party in make_plan(incident, SYSTEM).parties.all()
     ]
     chance.shuffle(phones)
     return incident, phones
+
+
+def _sightings_of_a_few_streets(phones: list[Phone]) -> list[tuple[Phone, tuple[float, ...]]]:
+    """Streets drawn from those that anyone walks, each reported by the leaders whose route it is on."""
+    from dss.regions.models import Street
+
+    chance = random.Random(2)
+    blocked = chance.sample(
+        sorted({pk for phone in phones for pk in phone.street_ids[1:-1]}), BLOCKED_STREETS
+    )
+    middles = {
+        s.pk: s.geometry.interpolate_normalized(0.5).coords for s in Street.objects.filter(pk__in=blocked)
+    }
+    return [(phone, middles[pk]) for phone in phones for pk in phone.street_ids if pk in middles]
 
 
 def _close_the_busiest_street(incident: Any) -> float:
@@ -171,6 +193,21 @@ async def _storm(crowd: Crowd, incident: Any) -> float:
     )[0]
 
 
+def _rows(busy: Crowd, quiet: Crowd, reroute_s: float) -> list[Row]:
+    count = {kind: len(seconds) for kind, seconds in busy.seconds.items()}
+    return [
+        Row(
+            f"p95 of all {sum(count.values()):,} requests (ms)",
+            busy.p95_ms(*count),
+            quiet.p95_ms("poll"),
+            "< 250",
+        ),
+        *(Row(f"p95 of {n:,} {kind} requests (ms)", busy.p95_ms(kind)) for kind, n in count.items()),
+        Row("errors", busy.errors, quiet.errors, 0),
+        Row("closure of the busiest street to new routes (s)", reroute_s, "", "< 2"),
+    ]
+
+
 def run() -> None:
     allow_many_connections()
     with database() as services, asyncio.Runner() as runner:
@@ -190,24 +227,14 @@ def run() -> None:
             children[0].wait_until_ready(lambda: programs.web_answers(port) and all(queue_health().values()))
             solver = keep_solving.start(incident, SYSTEM, seconds=0)
             wait_until(lambda: Job.objects.get(pk=solver.pk).is_finished, 120)
-            quiet, busy = Crowd(port, incident.pk, phones), Crowd(port, incident.pk, phones)
+            quiet, few, many = (Crowd(port, incident.pk, phones) for _ in range(3))
+            few.sightings = _sightings_of_a_few_streets(phones)
             runner.run(_steadily(quiet.poll, LEADERS / POLL_EVERY_S, 2 * POLL_EVERY_S))
-            solver = keep_solving.start(incident, SYSTEM, seconds=2 * DURATION_S)
-            reroute_s = runner.run(_storm(busy, incident))
-            solver.refresh_from_db()
+            solver = keep_solving.start(incident, SYSTEM, seconds=10 * DURATION_S)
+            for title, busy in ((f"{BLOCKED_STREETS} blocked streets", few), ("a new place each", many)):
+                reroute_s = runner.run(_storm(busy, incident))
+                solver.refresh_from_db()
+                rows = [*_rows(busy, quiet, reroute_s), Row("the solver at the end", solver.state)]
+                print_table(f"{LEADERS:,} leaders and reports of {title}, beside polling alone", rows)
         finally:
             stop_all(children, patience_s=1)
-        count = {kind: len(seconds) for kind, seconds in busy.seconds.items()}
-        rows = [
-            Row(
-                f"p95 of all {sum(count.values()):,} requests (ms)",
-                busy.p95_ms(*count),
-                quiet.p95_ms("poll"),
-                "< 250",
-            ),
-            *(Row(f"p95 of {n:,} {kind} requests (ms)", busy.p95_ms(kind)) for kind, n in count.items()),
-            Row("errors", busy.errors, quiet.errors, 0),
-            Row("closure of the busiest street to new routes (s)", reroute_s, "", "< 2"),
-            Row("the solver at the end", solver.state),
-        ]
-        print_table(f"{LEADERS:,} leaders under load, beside polling alone", rows)

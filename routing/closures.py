@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 
+from django.contrib.gis.db.models import PointField
 from django.contrib.gis.db.models.functions import GeometryDistance
 from django.contrib.gis.geos import Point
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Func, QuerySet, Value
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -32,6 +34,14 @@ def closed_streets(incident: Incident | None) -> dict[int, list[Point]]:
     """Street id to where it is blocked; no point means from end to end."""
     rows = closures_in_force(incident).values_list("street", "place") if incident else []
     return {street: [place] if place else [] for street, place in rows}
+
+
+def closure_marks(incident: Incident) -> list[Point]:
+    """A point on each closed street, without loading the streets."""
+    middle = Func(
+        "street__geometry", Value(0.5), function="ST_LineInterpolatePoint", output_field=PointField()
+    )
+    return list(closures_in_force(incident).values_list(Coalesce("place", middle), flat=True))
 
 
 def street_at(region: Region, place: Point) -> Street:

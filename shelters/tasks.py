@@ -3,6 +3,7 @@ from typing import Any
 from django.utils.translation import gettext_noop
 
 from dss.celery import URGENT
+from dss.jobs.models import Job
 from dss.jobs.running import JobRun
 from dss.jobs.services import job_kind
 from shelters.services import rerouting
@@ -18,5 +19,7 @@ def plan_evacuation(run: JobRun) -> dict[str, Any]:
 @job_kind(gettext_noop("Finding new routes"), URGENT)
 def reroute(run: JobRun) -> dict[str, Any]:
     groups = rerouting.reroute(run.incident, run.actor, reconsider=run.params["reconsider"])
-    rerouting.renew_fallbacks(run.incident)  # afterwards, so that it delays no main route
+    # Main routes come first: in a flood of reports the last job renews the fallbacks for all.
+    if not run.incident.jobs.filter(kind=run.job.kind, state__in=Job.UNFINISHED, pk__gt=run.job.pk).exists():
+        rerouting.renew_fallbacks(run.incident)
     return {"groups": len(groups)}

@@ -85,8 +85,9 @@ def icon(name: str) -> SafeString:
 
 
 @register.simple_tag
-def qr_code(content: str, label: str) -> SafeString:
-    code = segno.make(content, error="m", micro=False)
+def qr_code(content: str, label: str, quick: bool = False) -> SafeString:
+    """`quick` does not try all eight masks, which takes longer than the rest of a phone page."""
+    code = segno.make(content, error="m", micro=False, mask=2 if quick else None)
     return format_html(
         '<img class="qr" src="{}" alt="{}">', code.svg_data_uri(border=3, light="#fff", omitsize=True), label
     )

@@ -4,6 +4,7 @@ Only a plain success is answered here. Anything else goes on to the view at the 
 """
 
 import re
+import threading
 import time
 from collections.abc import Iterable
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
@@ -13,6 +14,7 @@ from django.db import DatabaseError, InterfaceError, connection
 from dss.operations.middleware import observe
 from dss.registry import highground_apps
 
+REDRAWS_AT_ONCE = 2  # in each process
 _ADDRESS = re.compile(r"/go/([a-z0-9]+)/(.+)")
 _HEADERS = [("Cache-Control", "no-store"), ("X-Content-Type-Options", "nosniff")]
 
@@ -20,7 +22,21 @@ _HEADERS = [("Cache-Control", "no-store"), ("X-Content-Type-Options", "nosniff")
 def with_fast_lane(django: WSGIApplication) -> WSGIApplication:
     polls = {poll.suffix: poll for config in highground_apps() for poll in config.phone_polls()}
 
+    redrawing = threading.BoundedSemaphore(REDRAWS_AT_ONCE)
+
+    def redraw(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        """When all phones want their page at once, some are told to ask again, so polls get through."""
+        if not redrawing.acquire(blocking=False):
+            start_response("204 No Content", [("Retry-After", "1"), *_HEADERS])
+            return []
+        try:
+            return django(environ, start_response)
+        finally:
+            redrawing.release()
+
     def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        if "HTTP_X_REDRAW" in environ:
+            return redraw(environ, start_response)
         address = _ADDRESS.fullmatch(environ["PATH_INFO"])
         if not (address and environ["REQUEST_METHOD"] == "GET" and (poll := polls.get(address[2]))):
             return django(environ, start_response)

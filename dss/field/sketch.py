@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy
 
 from dss.field.engine.directions import Step, Stretch, directions
 from dss.geo import WGS84
-from dss.regions.models import Region, Street
+from dss.regions.models import Region
 
 METRES_PER_DEGREE = 111_320
 SIDE = 1000  # the drawing's width in its own units
@@ -78,13 +78,13 @@ class Frame:
         area.srid = WGS84
         return area
 
-    def drawn(self, geometry: GEOSGeometry) -> Any:
+    def drawn(self, geometry: Any) -> Any:
+        """Takes a stored geometry, or shapely's in WGS 84."""
+        shapes = shapely.from_wkb(bytes(geometry.wkb)) if isinstance(geometry, GEOSGeometry) else geometry
         scale, origin = np.array([self.per_lon, -self.per_lat]), np.array([self.west, self.north])
-        return shapely.transform(
-            shapely.from_wkb(bytes(geometry.wkb)), lambda lon_lat: (lon_lat - origin) * scale
-        )
+        return shapely.transform(shapes, lambda lon_lat: (lon_lat - origin) * scale)
 
-    def in_metres(self, geometry: GEOSGeometry) -> Any:
+    def in_metres(self, geometry: Any) -> Any:
         return shapely.transform(
             self.drawn(geometry), lambda xy: xy * [self.metres_per_unit, -self.metres_per_unit]
         )
@@ -92,6 +92,13 @@ class Frame:
     def spot(self, point: GEOSGeometry) -> str:
         drawn = self.drawn(point)
         return f"{drawn.x:.0f} {drawn.y:.0f}"
+
+
+_STREETS_IN_ORDER = """
+    SELECT ST_AsBinary(geometry), name, bridge
+    FROM unnest(%s::bigint[]) WITH ORDINALITY AS walked (id, turn)
+    JOIN regions_street USING (id) ORDER BY turn
+"""
 
 
 def _svg_path(rows: str) -> str:
@@ -136,11 +143,19 @@ def _spoken(step: Step, previous_m: float) -> dict[str, Any]:
     }
 
 
-def _steps(frame: Frame, route: GEOSGeometry, used: Sequence[Street]) -> list[dict[str, Any]]:
-    steps = directions(
-        frame.in_metres(route), [Stretch(frame.in_metres(s.geometry), s.name, s.bridge) for s in used]
-    )
-    return [_spoken(step, previous.at_m) for previous, step in zip([steps[0], *steps], steps, strict=False)]
+def _stretches(frame: Frame, street_ids: Sequence[int]) -> tuple[list[Stretch], list[dict[str, Any]]]:
+    """The streets in walking order, in metres, and the middle of each bridge among them."""
+    with connection.cursor() as cursor:
+        cursor.execute(_STREETS_IN_ORDER, [list(street_ids)])
+        rows = cursor.fetchall()
+    lines = shapely.from_wkb(np.array([bytes(wkb) for wkb, _name, _is_bridge in rows], dtype=object))
+    stretches = [Stretch(line, *row[1:]) for line, row in zip(frame.in_metres(lines), rows, strict=True)]
+    middles = {
+        index: lines[index].interpolate(0.5, normalized=True) for index, row in enumerate(rows) if row[2]
+    }
+    return stretches, [
+        {"name": rows[index][1], "lon": spot.x, "lat": spot.y} for index, spot in middles.items()
+    ]
 
 
 def route_sketch(
@@ -149,9 +164,9 @@ def route_sketch(
     """`route` is a line in WGS 84; `blocked` are points to mark with a cross."""
     frame = Frame.around(route.extent)
     line = frame.drawn(route)
-    by_id = Street.with_retired.only("geometry", "name", "bridge").in_bulk(street_ids)
-    used = [by_id[pk] for pk in street_ids if pk in by_id]
-    bridges = [(s.name, s.geometry.interpolate_normalized(0.5)) for s in used if s.bridge]
+    stretches, bridges = _stretches(frame, street_ids)
+    steps = directions(frame.in_metres(route), stretches)
+    area = frame.area.prepared
     scale_m = next((m for m in (2000, 1000, 500, 200, 100) if m / frame.metres_per_unit < SIDE / 4), 50)
     return {
         "frame": frame,
@@ -159,9 +174,11 @@ def route_sketch(
         "route": " ".join(f"{x:.0f},{y:.0f}" for x, y in shapely.simplify(line, 0.5).coords),
         "start": "{:.0f} {:.0f}".format(*line.coords[0]),
         "end": "{:.0f} {:.0f}".format(*line.coords[-1]),
-        "blocked": [frame.spot(point) for point in blocked if frame.area.intersects(point)],
+        "blocked": [frame.spot(point) for point in blocked if area.intersects(point)],
         "scale_m": scale_m,
         "scale_units": round(scale_m / frame.metres_per_unit),
-        "steps": _steps(frame, route, used),
-        "bridges": [{"name": name, "lon": middle.x, "lat": middle.y} for name, middle in bridges],
+        "steps": [
+            _spoken(step, before.at_m) for before, step in zip([steps[0], *steps], steps, strict=False)
+        ],
+        "bridges": bridges,
     }

@@ -12,7 +12,7 @@ from dss.operations.logs import JsonFormatter
 from dss.paths import home_dir
 
 worker_class = "gthread"
-threads = 4
+threads = 12  # a few requests waiting for an incident's lock must not hold up the phones' polls
 worker_connections = 4000
 preload_app = True
 timeout = 120

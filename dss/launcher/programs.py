@@ -12,6 +12,8 @@ from dss.launcher.processes import Child
 
 LOOPBACK = "127.0.0.1"
 QUEUES = ("urgent", "planning")
+# Linux shares the processor between sessions first, and each child has its own: `nice` alone does nothing.
+IN_THE_BACKGROUND = ["sh", "-c", '{ echo 19 > /proc/self/autogroup; } 2>/dev/null; exec nice "$@"', "sh"]
 CELERY = [sys.executable, "-m", "celery", "--quiet", "-A", "dss.celery"]
 
 
@@ -42,7 +44,7 @@ def worker(queue: str, logs: Path, env: Mapping[str, str], *, name: str | None =
     command = [*CELERY, "worker", f"--queues={queue}", f"--hostname={name}@%h", f"--concurrency={processes}"]
     command += ["--without-mingle", "--without-gossip"]
     if queue != "urgent":
-        command = ["nice", *command]  # a long solver must not slow the leaders' pages
+        command = [*IN_THE_BACKGROUND, *command]  # a long solver must not slow the leaders' pages
     # SIGQUIT does not wait for a running job. PostgreSQL remembers the job, and it is queued again.
     return Child(
         f"The {name} worker", command, logs / f"{name}.log", _server_env(env), stop_signal=signal.SIGQUIT

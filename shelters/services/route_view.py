@@ -8,7 +8,7 @@ from django.db import connection
 from dss.field.sketch import route_sketch
 from dss.geo import WGS84
 from dss.incidents.models import Incident
-from routing.closures import closures_in_force
+from routing.closures import closure_marks
 from shelters.models import Plan
 from shelters.services import store
 from shelters.services.summary import current_plan
@@ -21,7 +21,7 @@ def route_of(incident: Incident | None, group_id: int) -> store.Route | None:
 
 def route_context(incident: Incident, route: store.Route, with_fallback: bool = True) -> dict[str, Any]:
     """What shelters/route.html needs: `way`, and `fallback` if there is one."""
-    blocked = [closure.marker for closure in closures_in_force(incident).select_related("street")]
+    blocked = closure_marks(incident)
 
     def drawn(way: store.Route | None) -> dict[str, Any] | None:
         if not (way and way["length_m"] and way["geometry"]):

@@ -10,7 +10,7 @@ const AFTER_A_WRITE_MS = [700, 1500, 3000]; // a worker may still be working out
 const TIMEOUT_MS = 15000;
 const page = () => document.getElementById("page");
 const byId = (id) => document.getElementById(id);
-const get = (url) => fetch(url, { cache: "no-store", signal: AbortSignal.timeout?.(TIMEOUT_MS) });
+const get = (url, headers) => fetch(url, { headers, cache: "no-store", signal: AbortSignal.timeout?.(TIMEOUT_MS) });
 const buzz = () => navigator.userActivation?.hasBeenActive && navigator.vibrate?.([300, 100, 300]);
 
 function remembered(name, value) {
@@ -54,7 +54,12 @@ function shown() {
 }
 
 async function loadAgain() {
-  const response = await get(location.href);
+  const response = await get(location.href, { "X-Redraw": "1" });
+  if (response.status === 204) {
+    // The server is busy with other phones' pages.
+    await new Promise((resolve) => setTimeout(resolve, 500 + Math.random() * 1000));
+    return loadAgain();
+  }
   const html = await response.text();
   const parsed = new DOMParser().parseFromString(html, "text/html");
   const fresh = parsed.getElementById("page");

@@ -19,3 +19,9 @@ def test_turns_bridges_and_new_names_are_spoken_and_plain_junctions_are_not():
         (350, "right", "School Road"),
         (450, "arrive", ""),
     ]
+
+
+def test_a_route_with_one_street_or_none_still_starts_and_ends():
+    route = LineString([(0, 0), (0, -80)])
+    for stretches in ([], [Stretch(route)]):
+        assert [step.move for step in directions(route, stretches)] == ["south", "arrive"]

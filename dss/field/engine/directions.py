@@ -1,11 +1,11 @@
 """Turn-by-turn steps along a route. Coordinates are metres, x east and y north."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import shapely
 
 TURN_DEGREES = 35
@@ -28,34 +28,39 @@ class Step:
     street: str = ""
 
 
-def _heading_degrees(route: Any, from_m: float, to_m: float) -> float:
-    start, end = route.interpolate(max(from_m, 0)), route.interpolate(to_m)
-    return math.degrees(math.atan2(end.x - start.x, end.y - start.y))
-
-
-def _turn(route: Any, at_m: float) -> str | None:
-    before, after = (
-        _heading_degrees(route, at_m - SIGHT_M, at_m),
-        _heading_degrees(route, at_m, at_m + SIGHT_M),
+def _headings_degrees(route: Any, from_m: Any, to_m: Any) -> Any:
+    start, end = (
+        shapely.get_coordinates(shapely.line_interpolate_point(route, np.maximum(m, 0)))
+        for m in (from_m, to_m)
     )
-    change = (after - before + 180) % 360 - 180
-    if abs(change) < TURN_DEGREES:
+    return np.degrees(np.arctan2(*(end - start).T))
+
+
+def _turn(change_degrees: float) -> str | None:
+    if abs(change_degrees) < TURN_DEGREES:
         return None
-    return "back" if abs(change) > SHARP_DEGREES else "right" if change > 0 else "left"
+    return "back" if abs(change_degrees) > SHARP_DEGREES else "right" if change_degrees > 0 else "left"
+
+
+def _junctions_m(route: Any, stretches: Sequence[Stretch]) -> Any:
+    """How far along the route it leaves each street for the next."""
+    lines = np.array([stretch.line for stretch in stretches], dtype=object)
+    first, last = (shapely.get_point(lines[:-1], index) for index in (0, -1))
+    first_gap, last_gap = (
+        shapely.distance(end, lines[1:]) + shapely.distance(end, route) for end in (first, last)
+    )
+    return shapely.line_locate_point(route, np.where(first_gap <= last_gap, first, last))
 
 
 def directions(route: Any, stretches: Sequence[Stretch]) -> list[Step]:
     """`stretches` are the streets that the route uses, in order."""
-    junctions = []
-    for left, entered in pairwise(stretches):
-        ends = [shapely.get_point(left.line, index) for index in (0, -1)]
-        junction = min(ends, key=lambda end: end.distance(entered.line) + end.distance(route))
-        junctions.append((route.project(junction), left, entered))
-    first_leg_m = next((at_m for at_m, *_ in junctions if at_m > SIGHT_M), route.length)
-    heading = _heading_degrees(route, 0, min(first_leg_m, 100))
+    at = _junctions_m(route, stretches)
+    changes = _headings_degrees(route, at, at + SIGHT_M) - _headings_degrees(route, at - SIGHT_M, at)
+    first_leg_m = next(iter(at[at > SIGHT_M]), route.length)
+    heading = _headings_degrees(route, 0, min(first_leg_m, 100))[0]
     steps = [Step(0, COMPASS[round(heading / 45) % 8], stretches[0].name if stretches else "")]
-    for at_m, left, entered in junctions:
-        move = _turn(route, at_m)
+    for at_m, change, (left, entered) in zip(at.tolist(), changes, pairwise(stretches), strict=True):
+        move = _turn((change + 180) % 360 - 180)
         if move is None and entered.is_bridge and not left.is_bridge:
             move = "bridge"
         if move is None and entered.name and entered.name != steps[-1].street:
