@@ -27,7 +27,7 @@ LEADERS = 2000
 POLL_EVERY_S = 5
 REPORTS_A_SECOND = 20
 DURATION_S = 30
-PATIENCE_S = 30
+PATIENCE_S = 20
 BLOCKED_STREETS = 20
 
 
@@ -83,6 +83,8 @@ class Crowd:
     async def poll(self, turn: int, due_s: float) -> None:
         phone = self.phones[turn % len(self.phones)]
         version = (await self.request("poll", due_s, phone, f"/go/{phone.token}/pulse/")).partition(b" ")[0]
+        if not version.isdigit():
+            return
         has_changed, phone.version = phone.version not in (b"", version), version
         if has_changed and not phone.is_loading:
             phone.is_loading = True

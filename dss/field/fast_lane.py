@@ -3,6 +3,7 @@
 Only a plain success is answered here. Anything else goes on to the view at the same address.
 """
 
+import json
 import re
 import threading
 import time
@@ -11,32 +12,46 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.db import DatabaseError, InterfaceError, connection
 
+from dss.api.errors import error_body
 from dss.operations.middleware import observe
 from dss.registry import highground_apps
 
-REDRAWS_AT_ONCE = 2  # in each process
+REDRAWS_AT_ONCE, REPORTS_AT_ONCE = 1, 8  # in each process, of its twelve threads
 _ADDRESS = re.compile(r"/go/([a-z0-9]+)/(.+)")
 _HEADERS = [("Cache-Control", "no-store"), ("X-Content-Type-Options", "nosniff")]
+
+
+def _at_most(count: int, django: WSGIApplication, status: str, refusal: str) -> WSGIApplication:
+    free = threading.BoundedSemaphore(count)
+    described = (
+        [("Content-Type", "application/json"), ("Content-Length", str(len(refusal)))] if refusal else []
+    )
+
+    def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        if not free.acquire(blocking=False):
+            start_response(status, [("Retry-After", "1"), *described, *_HEADERS])
+            return [refusal.encode()]
+        try:
+            return django(environ, start_response)
+        finally:
+            free.release()
+
+    return application
 
 
 def with_fast_lane(django: WSGIApplication) -> WSGIApplication:
     polls = {poll.suffix: poll for config in highground_apps() for poll in config.phone_polls()}
 
-    redrawing = threading.BoundedSemaphore(REDRAWS_AT_ONCE)
-
-    def redraw(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        """When all phones want their page at once, some are told to ask again, so polls get through."""
-        if not redrawing.acquire(blocking=False):
-            start_response("204 No Content", [("Retry-After", "1"), *_HEADERS])
-            return []
-        try:
-            return django(environ, start_response)
-        finally:
-            redrawing.release()
+    # Phones ask again for both, so a rush of either must not take the threads that the polls need.
+    redraw = _at_most(REDRAWS_AT_ONCE, django, "204 No Content", "")
+    busy = json.dumps(error_body("unavailable", "The server is busy. Send it again in a moment."))
+    report = _at_most(REPORTS_AT_ONCE, django, "503 Service Unavailable", busy)
 
     def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         if "HTTP_X_REDRAW" in environ:
             return redraw(environ, start_response)
+        if environ["REQUEST_METHOD"] == "POST" and environ["PATH_INFO"].endswith("/reports/"):
+            return report(environ, start_response)
         address = _ADDRESS.fullmatch(environ["PATH_INFO"])
         if not (address and environ["REQUEST_METHOD"] == "GET" and (poll := polls.get(address[2]))):
             return django(environ, start_response)

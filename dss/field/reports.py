@@ -92,8 +92,12 @@ def file_report(
         # Not the incident's lock: a flood of reports must not queue behind a re-route.
         require_open(incident)
         _wait_for_other_witnesses(report)
+        is_old_news = agreeing(report).filter(state=Report.State.CONFIRMED).exists()
+        report.state = Report.State.CONFIRMED if is_old_news else Report.State.OPEN
         report.save()
         _log(report, actor, "report.filed", gettext_noop("Sent report %(report)s"))
+        if is_old_news:  # nothing to decide, so no need to queue for the incident
+            return report
         witnesses = agreeing(report).exclude(state=Report.State.DISMISSED).values("reporter_identity")
         is_agreed = report.subject_id and witnesses.distinct().count() >= incident.region.reports_to_confirm
         if actor.may_manage or is_agreed:

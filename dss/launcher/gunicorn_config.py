@@ -3,6 +3,7 @@
 import os
 import shutil
 import socket
+import sys
 from typing import Any
 
 from django.urls import reverse
@@ -30,6 +31,7 @@ if "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
 
 def on_starting(server: Any) -> None:
     allow_many_connections()
+    sys.setswitchinterval(0.001)  # a poll should not wait 5 ms behind a page at each of its steps
     for handler in server.log.error_log.handlers:
         handler.setFormatter(JsonFormatter())
     # Imports every view once, before the processes fork, and not in each one's first request.

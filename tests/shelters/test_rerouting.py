@@ -195,3 +195,9 @@ def test_a_reports_photo_is_encoded_afresh_and_other_files_are_refused(drill):
     url = send(picture.getvalue()).json()["properties"]["photo"]
     stored = Image.open(io.BytesIO(pages_as(make_user("viewer", drill.region)).get(url).getvalue()))
     assert (stored.format, stored.size) == ("JPEG", (1600, 800))
+
+
+def test_a_report_of_what_is_already_confirmed_waits_for_no_decision(drill):
+    confirm_report(drill.report("Harbour", "street_blocked", SOUTH_BRIDGE), SYSTEM)
+    assert drill.report("Market", "street_blocked", SOUTH_BRIDGE).state == "confirmed"
+    assert drill.incident.closures.count() == 1
