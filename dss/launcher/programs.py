@@ -38,12 +38,14 @@ def web_server(
     return Child("The web server", command, logs / "web.log", _server_env(env))
 
 
-def worker(queue: str, logs: Path, env: Mapping[str, str], *, name: str | None = None) -> Child:
+def worker(
+    queue: str, logs: Path, env: Mapping[str, str], *, name: str | None = None, may_yield: bool = True
+) -> Child:
     name = name or queue
     processes = 2 if queue == "urgent" else max(1, (os.cpu_count() or 2) // 2)
     command = [*CELERY, "worker", f"--queues={queue}", f"--hostname={name}@%h", f"--concurrency={processes}"]
     command += ["--without-mingle", "--without-gossip"]
-    if queue != "urgent":
+    if queue != "urgent" and may_yield:
         command = [*IN_THE_BACKGROUND, *command]  # a long solver must not slow the leaders' pages
     # SIGQUIT does not wait for a running job. PostgreSQL remembers the job, and it is queued again.
     return Child(

@@ -34,7 +34,11 @@ class Stack:
         }
         del self.env["DJANGO_ALLOW_ASYNC_UNSAFE"]
         self.web = programs.web_server(self.port, services.logs, self.env, processes=1)
-        self.workers = {queue: programs.worker(queue, services.logs, self.env) for queue in programs.QUEUES}
+        # A worker that yields would starve behind the tests running beside it.
+        self.workers = {
+            queue: programs.worker(queue, services.logs, self.env, may_yield=False)
+            for queue in programs.QUEUES
+        }
         self.scheduler = programs.scheduler(services.logs, self.env)
 
     @property
