@@ -25,7 +25,7 @@ def test_saving_a_row_raises_the_data_version_and_is_logged(region):
     save_record(region, SYSTEM, POPULATION, {"people": 7}, group)
     assert Group.objects.get().people == 7
     assert region.data_version == version + 2
-    assert region.events.first().text == "Changed Pasar in population"
+    assert region.events.first().text == "Changed Pasar in Population"
 
 
 def test_a_drawn_district_takes_in_its_groups_and_lets_them_go(region):
