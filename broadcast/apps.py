@@ -40,6 +40,11 @@ class BroadcastConfig(HighgroundApp):
 
         return alert_cards(region, incident)
 
+    def loose_ends(self, incident: Incident) -> Iterable[Card]:
+        from broadcast.dashboard import alert_in_force
+
+        return alert_in_force(incident)
+
     def exports(self) -> Iterable[Export]:
         from broadcast.dashboard import EXPORTS
 

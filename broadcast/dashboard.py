@@ -24,7 +24,7 @@ def alert_cards(region: Region, incident: Incident | None) -> Iterator[Card]:
     drafts = incident.alerts.filter(state=Alert.State.DRAFT)[:3] if incident.is_open else []
     for draft in drafts:
         url = reverse("broadcast:alert", args=[region.slug, draft.pk])
-        yield Card("alerts", _("A draft waits for you to confirm it"), draft.headline, True, url)
+        yield Card("alerts", _("A draft waits for you to confirm it"), draft.headline, True, url, is_urgent=True)
     if alert := current_alert(incident):
         counts = reach_counts(alert)
         figures = {"count": number(counts[Reach.ACKNOWLEDGED]), "leaders": number(sum(counts.values()))}
@@ -34,7 +34,17 @@ def alert_cards(region: Region, incident: Incident | None) -> Iterator[Card]:
             detail += ". " + _("A public channel has failed.")
         yield Card("alerts", alert.headline, detail, needs_decision=has_failed and incident.is_open)
     elif not drafts:
-        yield Card("alerts", _("No alert has been sent"), needs_decision=incident.is_open)
+        yield Card("alerts", _("No alert has been sent"), needs_decision=incident.is_open, is_urgent=True)
+
+
+def alert_in_force(incident: Incident) -> Iterator[Card]:
+    if (alert := current_alert(incident)) and not alert.stands_down:
+        yield Card(
+            "alerts",
+            _("“%(headline)s” is still in force.") % {"headline": alert.headline},
+            _("Ending sends no all-clear, so people may go on waiting. Give it, or cancel the alert, first."),
+            needs_decision=True,
+        )
 
 
 def _reach_features(view: MapView) -> Iterator[Feature]:

@@ -121,6 +121,10 @@ class HighgroundApp(AppConfig):
     def overview_cards(self, region: Region, incident: Incident | None) -> Iterable[Card]:
         return ()
 
+    def loose_ends(self, incident: Incident) -> Iterable[Card]:
+        """What a manager should settle before ending the incident."""
+        return ()
+
     def load_demo(self, region: Region, seed: int) -> None:
         """Add this app's part to the demo city."""
 

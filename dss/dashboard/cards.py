@@ -16,3 +16,4 @@ class Card:
     detail: StrOrPromise = ""
     needs_decision: bool = False
     url: str = ""  # the panel's own, unless given
+    is_urgent: bool = False  # goes above the other decisions

@@ -6,9 +6,11 @@ from django.views.decorators.gzip import gzip_page
 from dss.accounts.access import Access
 from dss.accounts.guards import RegionRequest, SignedInRequest, region_page, signed_in_page
 from dss.dashboard import status, tiles
+from dss.dashboard.cards import Card
 from dss.dashboard.layers import MapView, feature_collection, map_layers
 from dss.dashboard.panels import menu, render_panel
-from dss.registry import highground_apps
+from dss.incidents.models import Incident
+from dss.registry import Panel, highground_apps
 
 RECENT_EVENTS = 6
 
@@ -37,15 +39,36 @@ def overview(request: RegionRequest) -> HttpResponse:
     region, incident = request.region, request.incident
     if request.session.get("region") != region.slug:
         request.session["region"] = region.slug
-    cards = [card for config in highground_apps() for card in config.overview_cards(region, incident)]
-    in_order = [(card, panel) for panel in menu().values() for card in cards if card.panel == panel.key]
+    apps = highground_apps()
+    cards = _in_menu_order([card for config in apps for card in config.overview_cards(region, incident)])
+    decisions = [(card, panel) for card, panel in cards if card.needs_decision]
+    loose_ends = (
+        [card for config in apps for card in config.loose_ends(incident)]
+        if incident and incident.is_open
+        else []
+    )
     context = {
-        "decisions": [(card, panel) for card, panel in in_order if card.needs_decision],
-        "cards": [(card, panel) for card, panel in in_order if not card.needs_decision],
+        "decisions": sorted(decisions, key=lambda decision: not decision[0].is_urgent),
+        "cards": [(card, panel) for card, panel in cards if not card.needs_decision],
+        "loose_ends": _in_menu_order(loose_ends),
+        "ending_question": incident and _ending_question(incident, loose_ends),
+        "last_incident": None if incident else region.incidents.first(),
         "events": (incident or region).events.all()[:RECENT_EVENTS],
     }
     layers = [key for key, layer in map_layers().items() if layer.on_overview]
     return render_panel(request, "overview", "dashboard/overview.html", context, layers=layers)
+
+
+def _in_menu_order(cards: list[Card]) -> list[tuple[Card, Panel]]:
+    return [(card, panel) for panel in menu().values() for card in cards if card.panel == panel.key]
+
+
+def _ending_question(incident: Incident, loose_ends: list[Card]) -> str:
+    """Empty for a drill that leaves nothing behind."""
+    warnings = [f"{card.headline} {card.detail}" for card in loose_ends]
+    if incident.is_drill:
+        return "\n\n".join([*warnings, _("End the drill anyway?")]) if warnings else ""
+    return "\n\n".join([*warnings, _("End this actual incident? Phones will stop showing routes and tasks.")])
 
 
 @region_page()

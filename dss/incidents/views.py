@@ -1,6 +1,7 @@
 from datetime import timedelta
 from typing import Any
 
+from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.utils import timezone
@@ -53,7 +54,9 @@ def correct(request: RegionRequest) -> HttpResponse:
 
 @region_action()
 def close(request: RegionRequest) -> None:
-    services.close_incident(open_incident_of(request), request.actor)
+    incident = open_incident_of(request)
+    services.close_incident(incident, request.actor)
+    messages.success(request, _("%(name)s has ended.") % {"name": incident})
 
 
 @region_page()

@@ -1,3 +1,4 @@
+import pytest
 from rest_framework.test import APIClient
 
 from broadcast.models import Channel
@@ -81,3 +82,18 @@ def test_every_page_opens_in_every_state_and_a_viewer_sees_no_phone_number(town,
     assert b"7700900001" not in viewer.get("/r/river/alerts/").content
     close_incident(town.incident, SYSTEM)
     assert b"0 of 3 leaders" in viewer.get(f"/r/river/alerts/?incident={town.incident.pk}").content
+
+
+@pytest.mark.parametrize("kind", ["drill", "actual"])
+def test_ending_is_warned_against_until_the_all_clear_and_then_leads_to_the_report(town, kind):
+    manager = pages_as(make_user("manager", town.region))
+    town.begin(kind)
+    page = manager.get("/r/river/").text
+    assert page.index("No alert has been sent") < page.index("Nobody has a route yet")
+    town.alert()
+    assert 'hx-confirm="“TSUNAMI WARNING: evacuate now” is still in force.' in manager.get("/r/river/").text
+    town.alert("all_clear")
+    page = manager.get("/r/river/").text
+    assert "still in force" not in page and ("hx-confirm" in page) == (kind == "actual")
+    page = manager.post("/r/river/incident/close/", follow=True).text
+    assert "has ended" in page and f"after-action/?incident={town.incident.pk}" in page
