@@ -5,6 +5,7 @@ import shapely
 from django.contrib.gis.geos import MultiPolygon
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from broadcast.services.alerts import confirm_alert, stage_alert
 from dss.accounts.actors import SYSTEM
 from dss.damage.services.field import record_rescue
 from dss.errors import ConflictError
@@ -158,3 +159,12 @@ def test_every_page_opens_and_the_printed_orders_say_where_to_dig(incident):
     )
     refused = pages.post("/r/river/rescue/shaking/", {"file": SimpleUploadedFile("notes.txt", b"strong")})
     assert "notes.txt: This is not a ShakeMap" in refused.text
+
+
+def test_the_orders_warn_of_the_wave_until_the_all_clear(incident):
+    plan_rescue(incident, SYSTEM)
+    viewer = pages_as(make_user("viewer", incident.region))
+    for kind, warns in (("evacuate", True), ("all_clear", False)):
+        confirm_alert(stage_alert(incident, SYSTEM, kind), SYSTEM)
+        for page in ("/r/river/rescue/", "/r/river/rescue/orders/print/"):
+            assert ("no account of the tsunami" in viewer.get(page).text) == warns
