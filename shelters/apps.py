@@ -3,6 +3,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import TYPE_CHECKING
 
+from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
 from dss.data.hooks import TSUNAMI, Export, Finding, Need, Printout
@@ -71,9 +72,11 @@ class SheltersConfig(HighgroundApp):
         return group_orders(incident, group_ids)
 
     def load_demo(self, region: Region, seed: int) -> None:
-        from shelters.demo import stock_shelters
+        from shelters.demo import prepare_studies, stock_shelters
 
         stock_shelters(region, seed)
+        # Last of all: the rows that later apps add would mark the studies as out of date.
+        transaction.on_commit(lambda: prepare_studies(region))
 
     def tables(self) -> Iterable[TableSpec]:
         from shelters.tables import SHELTERS

@@ -1,13 +1,17 @@
-"""The demo city's shelter stocks: most have enough, a few are short, one was never counted."""
+"""The demo city's shelter stocks and planning studies."""
 
 import random
 
+from dss.accounts.actors import SYSTEM
 from dss.regions.models import Region
 from shelters.models import Shelter
 from shelters.services import supplies
+from shelters.services.studies import preparing, questions
+from shelters.services.studies.keeping import keep_study
 
 
 def stock_shelters(region: Region, seed: int) -> None:
+    """Most have enough, a few are short, one was never counted."""
     chance = random.Random(seed)
     shelters = list(Shelter.objects.filter(region=region, capacity__gt=0).order_by("ref"))[1:]
     for index, shelter in enumerate(shelters):
@@ -15,3 +19,17 @@ def stock_shelters(region: Region, seed: int) -> None:
         shelter.water_litres = supplies.water(None, int(people)).need
         shelter.food_rations = supplies.food(None, int(people)).need
     Shelter.objects.bulk_update(shelters, ["water_litres", "food_rations"])
+
+
+def prepare_studies(region: Region) -> None:
+    """Only the quick ones: each scenario is a whole plan, and finding sites takes dozens."""
+
+    def unwatched(*progress: object) -> None:
+        pass
+
+    region.refresh_from_db(fields=["data_version"])
+    for asked in questions.usual_scenarios(region):
+        if asked["population"] == "people":
+            keep_study(preparing.study_scenario(region, asked, unwatched), SYSTEM)
+    asked = questions.Assumptions(region, {}).answers()
+    keep_study(preparing.study_walk_times(region, asked, unwatched), SYSTEM)

@@ -8,7 +8,7 @@ from dss.demo import services
 from dss.demo.services import load_demo_city
 from dss.errors import ConflictError, InputError
 from dss.regions.models import Building, Facility, Group, Region, Street, Terrain
-from shelters.models import Shelter
+from shelters.models import Shelter, Study
 
 pytestmark = pytest.mark.usefixtures("db")
 
@@ -57,14 +57,19 @@ def test_nothing_is_kept_when_an_app_fails(apps):
     assert not Region.objects.exists()
 
 
-def test_the_command_replaces_the_city_and_keeps_its_files_on_request(tmp_path):
+def test_the_command_replaces_the_city_and_keeps_its_files_on_request(
+    tmp_path, django_capture_on_commit_callbacks
+):
     output = StringIO()
     call_command("load_demo", size="small", stdout=output)
-    call_command("load_demo", size="small", seed=2, write=tmp_path / "city", stdout=output)
+    with django_capture_on_commit_callbacks(execute=True):
+        call_command("load_demo", size="small", seed=2, write=tmp_path / "city", stdout=output)
 
     assert output.getvalue().count("(fictional) as 'demo': 5,000 people, 600 buildings") == 2
     assert Region.objects.count() == 1
     assert (tmp_path / "city" / "region.toml").is_file()
+    studies = {(study.kind, study.is_outdated) for study in Study.objects.all()}
+    assert studies == {("scenario", False), ("walk_times", False)}
 
 
 def test_a_real_region_called_demo_is_left_alone():
