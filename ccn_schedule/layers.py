@@ -109,7 +109,7 @@ LAYERS = [
             Look("triangle", Colour.SAFE, _("Tower on line"), {"state": "serving"}, size=9),
             Look("diamond", Colour.WARNING, _("Tower cut off"), {"state": "cut_off"}, size=8),
             Look("plus", Colour.TEAL, _("Repaired, waiting for its link"), {"state": "repaired"}, size=8),
-            Look("cross", Colour.DANGER, _("Tower destroyed"), {"state": "destroyed"}, size=8),
+            Look("wedge", Colour.DANGER, _("Tower destroyed"), {"state": "destroyed"}, size=8),
             Look("text", Colour.INK),
         ],
         order=56,

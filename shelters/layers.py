@@ -113,7 +113,7 @@ LAYERS = [
         "groups",
         _groups,
         [
-            Look("circle", Colour.MUTED, where={"state": "unplanned"}, size=_GROUP_SIZE),
+            Look("circle", Colour.MUTED, _("Group, no plan yet"), {"state": "unplanned"}, _GROUP_SIZE),
             Look("circle", Colour.ROUTE, _("Group"), {"state": "safe"}, _GROUP_SIZE),
             Look("diamond", Colour.DANGER, _("Group that cannot all make it"), {"state": "late"}, 5),
             Look("wedge", Colour.INK, _("Group with no route"), {"state": "unrouted"}, 6),

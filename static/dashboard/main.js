@@ -8,14 +8,19 @@ const map = new DashboardMap(document.getElementById("map"));
 const workspace = () => document.getElementById("workspace");
 const mounted = new Map(); // element -> promise of its clean-up function
 const narrow = matchMedia("(max-width: 760px)");
+let isLegendShut = false;
 
 function tick() {
   for (const element of document.querySelectorAll("[data-clock]")) {
     const left = secondsUntil(element.dataset.clock);
     const seconds = Math.floor(Math.abs(left));
     const parts = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60, seconds % 60];
+    // With units, because a bare 17:55 reads as the time of day.
+    const units = element.dataset.units.split(" ");
+    const unit = (index) => Object.assign(document.createElement("small"), { textContent: ` ${units[index]} ` });
+    const first = parts[0] ? 0 : 1;
     const figure = document.createElement("b");
-    figure.textContent = parts.slice(parts[0] ? 0 : 1).map((n) => String(n).padStart(2, "0")).join(":");
+    figure.append(parts[first], unit(first), String(parts[first + 1]).padStart(2, "0"), unit(first + 1));
     element.replaceChildren(left > 0 ? element.dataset.before : element.dataset.after, figure);
   }
 }
@@ -43,14 +48,16 @@ function panelChanged() {
 }
 
 function panelOpened() {
-  if (narrow.matches) document.getElementById("legend")?.removeAttribute("open");
-  document.querySelector(".menu [aria-current]")?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  if (narrow.matches || isLegendShut) document.getElementById("legend")?.removeAttribute("open");
+  document.querySelector(".menu [aria-current]")?.scrollIntoView({ block: "nearest", inline: "center" });
   panelChanged();
 }
 
 let left = {};
 document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   left = { url: location.href, scrollTop: document.getElementById("panel").scrollTop };
+  const legend = document.getElementById("legend");
+  if (legend) isLegendShut = !legend.open;
   if (detail.target.id !== "workspace" || detail.xhr.responseText.includes('id="workspace"')) return;
   // Signed out, or an error page: show it whole.
   detail.shouldSwap = false;

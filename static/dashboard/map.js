@@ -60,7 +60,7 @@ export class DashboardMap {
       return;
     }
     gl.addControl(new maplibre.NavigationControl({ showCompass: false }));
-    gl.addControl(new maplibre.ScaleControl(), "bottom-right");
+    gl.addControl(new maplibre.ScaleControl(), "top-right");
     // A tile that fails while the server restarts is fetched again later; the frame shows the outage.
     gl.on("error", (event) => event.sourceId || console.error(event.error));
     gl.on("click", (event) => this.#clicked(gl, event));
