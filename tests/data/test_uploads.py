@@ -96,6 +96,7 @@ def test_a_changed_form_is_previewed_again_and_not_loaded(send, site, run_jobs):
         with run_jobs():
             site.post(page, form | {"confirm": "1", "keep_others": "on"})
         assert Upload.objects.get().state == expected
+        assert ("Check the new preview" in site.get(page).text) == (expected == "ready")
     assert len(capacities()) == 3
 
 

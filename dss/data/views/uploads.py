@@ -35,6 +35,8 @@ def upload(request: RegionRequest, upload_id: int) -> HttpResponse:
             services.confirm_upload(shown, request.actor)
         else:
             services.correct_upload(shown, request.actor, form.options() if form else {})
+            if "confirm" in request.POST:
+                messages.warning(request, _("You changed the options. Check the new preview, then load it."))
         return redirect(request.path)
     preview, specs = shown.preview or {}, table_specs()
     context = {
