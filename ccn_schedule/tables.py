@@ -55,7 +55,7 @@ STATIONS = TableSpec(
     (
         Column("coverage_m", ("coverage", "radius", "radius m", "jangkauan", "cakupan"), example="800"),
         Column("repair_hours", ("repair time", "repair", "jam perbaikan", "lama perbaikan"), example="2"),
-        Column("outside_line", ("root", "backhaul", "jalur keluar"), example="yes"),
+        Column("outside_line", ("root", "backhaul", "jalur keluar", "punya jalur keluar"), example="yes"),
         Column("parent", ("parent id", "forwards through", "induk")),
         Column("worth", ("profit", "nilai"), example="0: 1500; 24: 600; 72: 0"),
     ),

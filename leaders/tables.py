@@ -12,7 +12,7 @@ from leaders.services.selecting import current_rows, mark_outdated
 
 _PAIR = (
     Column("candidate", ("candidate id", "person", "leader", "calon", "tokoh"), example="C0001"),
-    Column("venue", ("venue id", "place", "tempat", "lokasi"), example="V0001"),
+    Column("venue", ("venue id", "place", "tempat", "tempat berkumpul", "lokasi"), example="V0001"),
 )
 
 
