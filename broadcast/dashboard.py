@@ -24,7 +24,9 @@ def alert_cards(region: Region, incident: Incident | None) -> Iterator[Card]:
     drafts = incident.alerts.filter(state=Alert.State.DRAFT)[:3] if incident.is_open else []
     for draft in drafts:
         url = reverse("broadcast:alert", args=[region.slug, draft.pk])
-        yield Card("alerts", _("A draft waits for you to confirm it"), draft.headline, True, url, is_urgent=True)
+        yield Card(
+            "alerts", _("A draft waits for you to confirm it"), draft.headline, True, url, is_urgent=True
+        )
     if alert := current_alert(incident):
         counts = reach_counts(alert)
         figures = {"count": number(counts[Reach.ACKNOWLEDGED]), "leaders": number(sum(counts.values()))}
