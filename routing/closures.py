@@ -1,13 +1,14 @@
 """Closing and reopening streets. Apps react to the events `street.closed` and `street.reopened`."""
 
 from collections.abc import Iterable
+from typing import Any
 
-from django.contrib.gis.db.models import PointField
+from django.contrib.gis.db.models import GeometryField, PointField
 from django.contrib.gis.db.models.functions import GeometryDistance
 from django.contrib.gis.geos import Point
 from django.db import transaction
-from django.db.models import Func, QuerySet, Value
-from django.db.models.functions import Coalesce
+from django.db.models import FloatField, Func, IntegerField, QuerySet, Value
+from django.db.models.functions import Cast, Coalesce
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -15,10 +16,11 @@ from django.utils.translation import gettext_noop
 from dss.accounts.actors import Actor
 from dss.errors import ConflictError, InputError
 from dss.field.models import Report
-from dss.geo import shape_in_metres
+from dss.geo import WGS84
 from dss.incidents.log import record
 from dss.incidents.models import Event, Incident
 from dss.incidents.services import lock_open
+from dss.queries import CompiledQuery, lon_lat_of
 from dss.regions.models import Region, Street
 from routing.models import Closure
 
@@ -36,21 +38,42 @@ def closed_streets(incident: Incident | None) -> dict[int, list[Point]]:
     return {street: [place] if place else [] for street, place in rows}
 
 
-def closure_marks(incident: Incident) -> list[Point]:
-    """A point on each closed street, without loading the streets."""
+@CompiledQuery
+def _marks(incident_id: int) -> QuerySet[Closure, tuple[float, float]]:
     middle = Func(
         "street__geometry", Value(0.5), function="ST_LineInterpolatePoint", output_field=PointField()
     )
-    return list(closures_in_force(incident).values_list(Coalesce("place", middle), flat=True))
+    in_force = Closure.objects.filter(incident=incident_id, reopened_at=None)
+    return in_force.values_list(*lon_lat_of(Coalesce("place", middle)))
+
+
+def closure_spots(incident: Incident) -> list[tuple[float, float]]:
+    """The longitude and latitude of a point on each closed street, without loading the streets."""
+    return _marks(incident.pk)
+
+
+def closure_marks(incident: Incident) -> list[Point]:
+    return [Point(spot, srid=WGS84) for spot in closure_spots(incident)]
+
+
+@CompiledQuery
+def _nearest_street(region_id: int, srid: Any, place_ewkt: str) -> QuerySet[Any]:
+    place = Cast(place_ewkt, PointField())
+    nearby = Street.objects.filter(region=region_id).order_by(GeometryDistance("geometry", place))
+    in_metres = (
+        Func(shape, Cast(srid, IntegerField()), function="ST_Transform", output_field=GeometryField())
+        for shape in ("geometry", place)
+    )
+    gap_m = Func(*in_metres, function="ST_Distance", output_field=FloatField())
+    measured = Street.objects.filter(pk__in=nearby.values("pk")[:CANDIDATES]).annotate(gap_m=gap_m)
+    return measured.order_by("gap_m", "pk")[:1]
 
 
 def street_at(region: Region, place: Point) -> Street:
-    nearby = Street.objects.filter(region=region).order_by(GeometryDistance("geometry", place))[:CANDIDATES]
-    spot = shape_in_metres(place, region.srid)
-    gaps_m = {street: shape_in_metres(street.geometry, region.srid).distance(spot) for street in nearby}
-    if min(gaps_m.values(), default=float("inf")) > FARTHEST_FROM_A_STREET_M:
+    street = _nearest_street.first(region.pk, region.srid, f"SRID={WGS84};{place.wkt}")
+    if street is None or street.gap_m > FARTHEST_FROM_A_STREET_M:
         raise InputError(_("There is no street at that place."), field="lon")
-    return min(gaps_m, key=gaps_m.__getitem__)
+    return street
 
 
 def nearest_point_on(street: Street, place: Point) -> Point:

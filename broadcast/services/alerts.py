@@ -27,6 +27,7 @@ from dss.errors import ConflictError, InputError
 from dss.incidents.log import record
 from dss.incidents.models import Event, Incident
 from dss.incidents.services import current_incident, lock_open
+from dss.queries import CompiledQuery
 from dss.regions.models import Region
 
 if TYPE_CHECKING:
@@ -35,20 +36,35 @@ if TYPE_CHECKING:
 ENDING_SHOWN_FOR = timedelta(hours=24)
 
 
+@CompiledQuery
+def _in_force(incident_id: int) -> QuerySet[Alert]:
+    return Alert.objects.filter(incident=incident_id, state=Alert.State.CONFIRMED, successor=None)[:1]
+
+
 def current_alert(incident: Incident | None) -> Alert | None:
-    return incident.alerts.filter(state=Alert.State.CONFIRMED, successor=None).first() if incident else None
+    if incident and (alert := _in_force.first(incident.pk)):
+        alert.incident = incident
+        return alert
+    return None
 
 
-def published(region: Region, kind: str) -> QuerySet[Alert]:
+def published(region: Region | int, kind: str) -> QuerySet[Alert]:
     """The confirmed alerts that were meant for one of the built-in channels, newest first."""
     alerts = Alert.objects.filter(incident__region=region, state=Alert.State.CONFIRMED, channels__kind=kind)
     return alerts.select_related("incident__region").order_by("-confirmed_at")
 
 
+@CompiledQuery
+def _last_published(region_id: int, kind: str) -> QuerySet[Alert]:
+    return published(region_id, kind).select_related(None).filter(successor=None)[:1]
+
+
 def alert_shown_on(region: Region, incident: Incident | None, kind: str) -> Alert | None:
     """The open incident's last word on a page; with none open, a recent all-clear or cancellation."""
-    last = published(region, kind).filter(successor=None).first()
-    if last is None or last.incident == incident:
+    if (last := _last_published.first(region.pk, kind)) is None:
+        return None
+    if incident and last.incident_id == incident.pk:
+        last.incident = incident
         return last
     is_recent = last.confirmed_at and timezone.now() - last.confirmed_at < ENDING_SHOWN_FOR
     return last if incident is None and last.stands_down and is_recent else None

@@ -9,6 +9,7 @@ from dss.accounts.actors import Actor
 from dss.accounts.models import PersonalLink, new_link_key
 from dss.accounts.signing import verified_key
 from dss.incidents.log import record
+from dss.queries import CompiledQuery
 
 
 def link_key(token: str) -> str | None:
@@ -16,13 +17,14 @@ def link_key(token: str) -> str | None:
     return verified_key(token, "personal-link")
 
 
+@CompiledQuery
+def _valid_link(key: str) -> QuerySet[PersonalLink]:
+    return PersonalLink.objects.select_related("region").filter(key=key, revoked_at=None)
+
+
 def find_link(token: str) -> PersonalLink | None:
     key = link_key(token)
-    return (
-        PersonalLink.objects.select_related("region").filter(key=key, revoked_at=None).first()
-        if key
-        else None
-    )
+    return _valid_link.first(key) if key else None
 
 
 @transaction.atomic

@@ -68,6 +68,12 @@ class Guarded(APIView):
         self._find_scope(actor if access is not Access.PUBLIC else None)
 
     def _find_scope(self, actor: Actor | None) -> None:
+        if actor and actor.link and "incident_id" in self.kwargs:
+            # Nearly every phone's request is about the open incident, and its link has brought the region.
+            running = current_incident(actor.link.region)
+            if running and running.pk == self.kwargs["incident_id"]:
+                self._incident, self.region = running, running.region
+                return
         regions = actor.regions() if actor else Region.objects.all()
         if "incident_id" in self.kwargs:
             incidents = with_hazard().select_related("region").filter(region__in=regions)

@@ -5,7 +5,7 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils.translation import gettext as _
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -13,6 +13,12 @@ from rest_framework.utils.encoders import JSONEncoder
 
 from dss.api.models import RecordedWrite
 from dss.errors import ConflictError
+
+_CLAIM = """
+    INSERT INTO api_recordedwrite (key_digest, request_digest, body, created_at) VALUES (%s, %s, '', now())
+    ON CONFLICT (key_digest) DO NOTHING
+"""
+_ANSWER = "UPDATE api_recordedwrite SET status = %s, body = %s WHERE key_digest = %s"
 
 
 def _digest(*parts: Any) -> str:
@@ -26,14 +32,19 @@ def once_per_key(
 ) -> Response:
     """The key commits with the write. A twin that arrives meanwhile waits on the unique index."""
     request_digest = _digest(request.method, request.path, request.data)
-    write, is_first = RecordedWrite.objects.get_or_create(
-        key_digest=_digest(caller, key), defaults={"request_digest": request_digest}
-    )
+    key_digest = _digest(caller, key)
+    with connection.cursor() as cursor:
+        cursor.execute(_CLAIM, [key_digest, request_digest])
+        if not cursor.rowcount:
+            return _replay(RecordedWrite.objects.get(key_digest=key_digest), request_digest)
+        response = handler(request, *args, **kwargs)
+        cursor.execute(
+            _ANSWER, [response.status_code, json.dumps(response.data, cls=JSONEncoder), key_digest]
+        )
+    return response
+
+
+def _replay(write: RecordedWrite, request_digest: str) -> Response:
     if write.request_digest != request_digest:
         raise ConflictError(_("This Idempotency-Key was already used for a different request."))
-    if not is_first:
-        return Response(json.loads(write.body), write.status, headers={"Idempotent-Replay": "true"})
-    response = handler(request, *args, **kwargs)
-    write.status, write.body = response.status_code, json.dumps(response.data, cls=JSONEncoder)
-    write.save(update_fields=["status", "body"])
-    return response
+    return Response(json.loads(write.body), write.status, headers={"Idempotent-Replay": "true"})

@@ -1,18 +1,23 @@
 """Where phones are, and forgetting it afterwards."""
 
 from collections.abc import Iterable
-from datetime import timedelta
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
 
 from django.conf import settings
 from django.contrib.gis.geos import Point
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from dss.accounts.models import PersonalLink
 from dss.errors import InputError
 from dss.field.models import Position
+from dss.geo import WGS84
 from dss.incidents.models import Incident
 from dss.incidents.services import require_open
+from dss.queries import lon_lat_of
 from dss.regions.models import Region
 
 REGION_MARGIN_DEGREES = 0.2
@@ -37,12 +42,35 @@ def record_position(
     )
 
 
+def _usable(incident: Incident) -> QuerySet[Position]:
+    return incident.positions.exclude(accuracy_m__gt=USABLE_ACCURACY_M)
+
+
 def last_positions(incident: Incident, link_ids: Iterable[int] | None = None) -> dict[int, Position]:
     """By link id, leaving out fixes too coarse to tell one street from the next."""
-    fixes = incident.positions.exclude(accuracy_m__gt=USABLE_ACCURACY_M)
+    fixes = _usable(incident)
     return {
         fix.link_id: fix for fix in (fixes if link_ids is None else fixes.filter(link__in=list(link_ids)))
     }
+
+
+@dataclass
+class Fix:
+    """A position that is quick to load by the thousand."""
+
+    at: datetime
+    lon: float
+    lat: float
+
+    @cached_property
+    def place(self) -> Point:
+        return Point(self.lon, self.lat, srid=WGS84)
+
+
+def last_fixes(incident: Incident) -> dict[int, Fix]:
+    """As `last_positions`."""
+    rows = _usable(incident).values_list("link", "at", *lon_lat_of("place"))
+    return {link_id: Fix(*fix) for link_id, *fix in rows}
 
 
 def forget_old_positions() -> None:

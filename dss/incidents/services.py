@@ -13,13 +13,24 @@ from dss.errors import ConflictError, InputError
 from dss.hazards.models import Hazard
 from dss.incidents.log import record
 from dss.incidents.models import Incident
+from dss.queries import CompiledQuery
 from dss.regions.models import Region
 
 CLOCK_TOLERANCE = timedelta(minutes=2)
 
 
+@CompiledQuery
+def _open_incident(region_id: int) -> QuerySet[Incident]:
+    return with_hazard().filter(region=region_id, closed_at=None)
+
+
+@CompiledQuery
+def _open_id(incident_id: int) -> QuerySet[Incident, int]:
+    return Incident.objects.filter(pk=incident_id, closed_at=None).values_list("pk", flat=True)
+
+
 def current_incident(region: Region) -> Incident | None:
-    incident = with_hazard().filter(region=region, closed_at=None).first()
+    incident = _open_incident.first(region.pk)
     if incident:
         incident.region = region
     return incident
@@ -33,14 +44,25 @@ def with_hazard() -> QuerySet[Incident]:
 
 
 def require_open(incident: Incident, *, lock: bool = False) -> None:
-    still_open = Incident.objects.filter(pk=incident.pk, closed_at=None)
-    if not (still_open.select_for_update(no_key=True) if lock else still_open).exists():
+    if lock:
+        is_open = (
+            Incident.objects.filter(pk=incident.pk, closed_at=None).select_for_update(no_key=True).exists()
+        )
+    else:
+        is_open = bool(_open_id(incident.pk))
+    if not is_open:
         raise ConflictError(_("This incident is closed. Its record can be read but not changed."))
 
 
 def lock_open(incident: Incident) -> None:
     """Wait for the incident's turn to change who goes where. Take this before any other lock."""
     require_open(incident, lock=True)
+
+
+def try_lock_open(incident: Incident) -> bool:
+    """`lock_open` if it needs no waiting. It may come after other locks."""
+    still_open = Incident.objects.filter(pk=incident.pk, closed_at=None)
+    return still_open.select_for_update(no_key=True, skip_locked=True).exists()
 
 
 def _check_hazard(region: Region, hazard: Hazard | None) -> None:

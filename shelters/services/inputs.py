@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 from django.contrib.gis.geos import Point
-from django.db.models import F, FloatField, Func, QuerySet
+from django.db.models import F, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
@@ -15,6 +15,7 @@ from dss.errors import InputError
 from dss.geo import points_to_metres, to_metres
 from dss.hazards.models import Hazard
 from dss.hazards.water import water_of
+from dss.queries import lon_lat_of
 from dss.regions.models import Group, Region
 from routing.engine.arrays import Floats, Ints
 from routing.engine.flood import Flood, flood_streets
@@ -25,7 +26,7 @@ from shelters.models import Shelter
 from shelters.services.conditions import Conditions
 
 CACHED_FLOODS = 3
-LON, LAT = (Func("geometry", function=name, output_field=FloatField()) for name in ("ST_X", "ST_Y"))
+LON, LAT = lon_lat_of("geometry")
 
 Population = Literal["people", "people_day", "people_night"]
 

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Count, Sum
+from django.db.models import Count, QuerySet, Sum
 from django.utils.translation import gettext as _
 
 from dss.incidents.models import Incident
+from dss.queries import CompiledQuery
 from dss.regions.models import District, Group, Region, Street
 from shelters.models import Plan, Shelter, ShelterStatus
 from shelters.services import supplies
@@ -66,8 +67,16 @@ class ShelterFill:
         return bool(self.water.shortfall or self.food.shortfall)
 
 
+@CompiledQuery
+def _current_plan(incident_id: int) -> QuerySet[Plan]:
+    return Plan.objects.filter(incident=incident_id, is_current=True)
+
+
 def current_plan(incident: Incident | None) -> Plan | None:
-    return incident.plans.filter(is_current=True).first() if incident else None
+    if incident and (plan := _current_plan.first(incident.pk)):
+        plan.incident = incident
+        return plan
+    return None
 
 
 def district_results(plan: Plan) -> list[DistrictResult]:

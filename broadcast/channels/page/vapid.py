@@ -2,6 +2,7 @@
 
 import time
 from base64 import urlsafe_b64encode
+from functools import lru_cache
 from urllib.parse import urlsplit
 
 from cryptography.hazmat.primitives.asymmetric import ec
@@ -13,14 +14,19 @@ from broadcast.sealing import derived_key
 CLAIM_LASTS_S = 3600
 
 
-def _private_key() -> ec.EllipticCurvePrivateKey:
-    number = int.from_bytes(derived_key("web-push")[:31]) + 1  # 31 bytes stay below the curve's order
+def _private_key(secret: bytes) -> ec.EllipticCurvePrivateKey:
+    number = int.from_bytes(secret[:31]) + 1  # 31 bytes stay below the curve's order
     return ec.derive_private_key(number, ec.SECP256R1())
 
 
-def public_key() -> str:
-    point = _private_key().public_key().public_bytes(Encoding.X962, PublicFormat.UncompressedPoint)
+@lru_cache(maxsize=1)  # every phone page holds it
+def _public_key(secret: bytes) -> str:
+    point = _private_key(secret).public_key().public_bytes(Encoding.X962, PublicFormat.UncompressedPoint)
     return urlsafe_b64encode(point).decode().rstrip("=")
+
+
+def public_key() -> str:
+    return _public_key(derived_key("web-push"))
 
 
 def authorization(endpoint: str) -> dict[str, str]:
@@ -31,4 +37,4 @@ def authorization(endpoint: str) -> dict[str, str]:
         "sub": f"https://{urlsplit(settings.PUBLIC_URL).hostname}",
         "exp": int(time.time()) + CLAIM_LASTS_S,
     }
-    return Vapid(_private_key(), conf={"no-strict": True}).sign(claims)
+    return Vapid(_private_key(derived_key("web-push")), conf={"no-strict": True}).sign(claims)
