@@ -1,11 +1,13 @@
 """The Celery application. `urgent` work has its own worker and never waits behind `planning`."""
 
+import gc
 import os
 from typing import Any
 
 from celery import Celery
-from celery.signals import setup_logging, worker_init
+from celery.signals import setup_logging, task_prerun, worker_init
 from django.conf import settings
+from django.db import close_old_connections
 
 from dss.registry import highground_apps
 
@@ -29,6 +31,7 @@ def _configuration() -> dict[str, Any]:
         "task_publish_retry": False,
         "task_default_queue": URGENT,
         "worker_prefetch_multiplier": 1,
+        "CELERY_DB_REUSE_MAX": 10_000,  # a new connection loads PostGIS, which takes longer than a re-route
     }
 
 
@@ -52,6 +55,14 @@ def _load_compiled_code(**_: Any) -> None:
     """Before the pool forks, so that no job pays for imports or compilation."""
     for config in highground_apps():
         config.warm_up()
+    gc.freeze()  # or each full collection would walk all that is imported
+
+
+@task_prerun.connect
+def _check_the_connection(sender: Any, **_: Any) -> None:
+    """As Django does before a request: the database may have restarted since the last task."""
+    if not sender.request.is_eager:
+        close_old_connections()
 
 
 @setup_logging.connect

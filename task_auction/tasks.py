@@ -61,10 +61,16 @@ def _follow_drill(event: Event) -> None:
         run_auction(event.incident)
 
 
+def _follow_report(event: Event) -> None:
+    if event.data["report_kind"] in generating.KIND_OF_REPORT:
+        generating.follow_report(event)
+        _auction_again(event)
+
+
 REACTIONS = {
     **dict.fromkeys(CHANGES, _auction_again),
     **dict.fromkeys(["damage.reported", "damage.estimated"], _and_auction_again(generating.follow_damage)),
-    **dict.fromkeys(["report.filed", "report.dismissed"], _and_auction_again(generating.follow_report)),
+    **dict.fromkeys(["report.filed", "report.dismissed"], _follow_report),
     **dict.fromkeys(["record.saved", "record.retired"], _follow_table),
     "street.reopened": _and_auction_again(generating.follow_reopening),
     "damage.drill_staged": _follow_drill,

@@ -1,9 +1,11 @@
 """Declaring, starting, cancelling and recovering jobs."""
 
+import json
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from django.db import transaction
@@ -27,6 +29,14 @@ REQUEUE_AFTER = timedelta(seconds=5)
 PRESUMED_HUNG_AFTER = timedelta(minutes=10)  # a machine that loses power leaves its locks behind
 MAX_ATTEMPTS = 3
 
+# The lock keeps a worker from starting the job before our caller's changes are visible. Callers share it.
+_EQUAL_WAITING_JOB = """
+    SELECT * FROM jobs_job
+    WHERE state = 'queued' AND kind = %s AND region_id IS NOT DISTINCT FROM %s
+        AND incident_id IS NOT DISTINCT FROM %s AND params = %s
+    ORDER BY id DESC LIMIT 1 FOR SHARE SKIP LOCKED
+"""
+
 Work = Callable[[JobRun], dict[str, Any] | None]
 
 
@@ -43,20 +53,22 @@ class JobKind:
     def start(self, about: Incident | Region | None, actor: Actor, /, **params: Any) -> Job:
         """Queue it once the transaction commits. An equal job that is still waiting serves for both."""
         incident, region = (about, about.region) if isinstance(about, Incident) else (None, about)
-        same = {"region": region, "incident": incident, "kind": self.path, "params": params}
-        with transaction.atomic():
-            # The lock keeps a worker from starting the waiting job before our caller's changes are visible.
-            waiting = Job.objects.select_for_update(skip_locked=True).filter(state=Job.State.QUEUED, **same)
-            job = waiting.first() or Job.objects.create(
-                label=self.label,
-                queue=self.queue,
-                actor_name=actor.name,
-                actor_role=actor.role,
-                language=translation.get_language() or "en",
-                alive_at=timezone.now(),
-                **same,
-            )
-            transaction.on_commit(lambda: _publish(job))
+        same = [self.path, region and region.pk, incident and incident.pk, json.dumps(params)]
+        if waiting := list(Job.objects.raw(_EQUAL_WAITING_JOB, same)):
+            return waiting[0]
+        job = Job.objects.create(
+            region=region,
+            incident=incident,
+            kind=self.path,
+            params=params,
+            label=self.label,
+            queue=self.queue,
+            actor_name=actor.name,
+            actor_role=actor.role,
+            language=translation.get_language() or "en",
+            alive_at=timezone.now(),
+        )
+        transaction.on_commit(partial(_publish, job))
         return job
 
 
