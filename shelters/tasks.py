@@ -6,8 +6,11 @@ from dss.celery import URGENT
 from dss.jobs.models import Job
 from dss.jobs.running import JobRun
 from dss.jobs.services import job_kind
+from dss.jobs.turns import taking_turns
 from shelters.services import rerouting
 from shelters.services.planning import make_plan
+
+REST_BETWEEN_ROUNDS_S = 0.3  # a round costs much the same for ten reports as for one
 
 
 @job_kind(gettext_noop("Planning the evacuation"), URGENT)
@@ -18,8 +21,10 @@ def plan_evacuation(run: JobRun) -> dict[str, Any]:
 
 @job_kind(gettext_noop("Finding new routes"), URGENT)
 def reroute(run: JobRun) -> dict[str, Any]:
-    groups = rerouting.reroute(run.incident, run.actor, reconsider=run.params["reconsider"])
-    # Main routes come first: in a flood of reports the last job renews the fallbacks for all.
-    if not run.incident.jobs.filter(kind=run.job.kind, state__in=Job.UNFINISHED, pk__gt=run.job.pk).exists():
-        rerouting.renew_fallbacks(run.incident)
+    later = run.incident.jobs.filter(kind=run.job.kind, state__in=Job.UNFINISHED, pk__gt=run.job.pk)
+    with taking_turns(run, REST_BETWEEN_ROUNDS_S):
+        groups = rerouting.reroute(run.incident, run.actor, reconsider=run.params["reconsider"])
+        # Main routes come first: in a flood of reports the last job renews the fallbacks for all.
+        if not later.exists():
+            rerouting.renew_fallbacks(run.incident)
     return {"groups": len(groups)}

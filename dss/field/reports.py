@@ -14,12 +14,16 @@ from PIL import Image, ImageOps
 from dss.accounts.actors import SYSTEM, Actor
 from dss.accounts.links import refresh_pages
 from dss.accounts.models import PersonalLink
+from dss.celery import URGENT
 from dss.errors import ConflictError, InputError
 from dss.field.models import Report
 from dss.field.positions import require_in_region
 from dss.incidents.log import record
 from dss.incidents.models import Incident
-from dss.incidents.services import lock_open, require_open
+from dss.incidents.services import lock_open, require_open, try_lock_open
+from dss.jobs.running import JobRun
+from dss.jobs.services import job_kind
+from dss.queries import CompiledQuery
 from dss.registry import highground_apps
 
 MAX_PHOTO_PIXELS = 120_000_000
@@ -51,13 +55,17 @@ def agreeing(report: Report) -> QuerySet[Report]:
     return Report.objects.filter(incident=report.incident_id, kind=report.kind, subject_id=report.subject_id)
 
 
-def _wait_for_other_witnesses(report: Report) -> None:
+@CompiledQuery
+def _standing_reports(incident_id: int, kind: str, subject_id: int) -> QuerySet[Report, tuple[str, str]]:
+    same = Report.objects.filter(incident=incident_id, kind=kind, subject_id=subject_id)
+    return same.exclude(state=Report.State.DISMISSED).values_list("reporter_identity", "state")
+
+
+def _wait_for_other_witnesses(kind: str, subject_id: int | None) -> None:
     """So that of two who report the same thing at once, the second counts the first."""
-    if report.subject_id:
+    if subject_id:
         with connection.cursor() as cursor:
-            cursor.execute(
-                "SELECT pg_advisory_xact_lock(hashtext(%s))", [f"{report.kind} {report.subject_id}"]
-            )
+            cursor.execute("SELECT pg_advisory_xact_lock(hashtext(%s))", [f"{kind} {subject_id}"])
 
 
 def file_report(
@@ -90,19 +98,37 @@ def file_report(
             report.subject_id, report.subject_name = subject.pk, subject.name
     with transaction.atomic():
         # Not the incident's lock: a flood of reports must not queue behind a re-route.
-        require_open(incident)
-        _wait_for_other_witnesses(report)
-        is_old_news = agreeing(report).filter(state=Report.State.CONFIRMED).exists()
+        # A manager's does, and takes it before the witnesses' lock, as everyone must who waits for both.
+        require_open(incident, lock=actor.may_manage)
+        _wait_for_other_witnesses(report.kind, report.subject_id)
+        earlier = _standing_reports(incident.pk, report.kind, report.subject_id) if report.subject_id else []
+        is_old_news = any(state == Report.State.CONFIRMED for _identity, state in earlier)
         report.state = Report.State.CONFIRMED if is_old_news else Report.State.OPEN
         report.save()
         _log(report, actor, "report.filed", gettext_noop("Sent report %(report)s"))
         if is_old_news:  # nothing to decide, so no need to queue for the incident
             return report
-        witnesses = agreeing(report).exclude(state=Report.State.DISMISSED).values("reporter_identity")
-        is_agreed = report.subject_id and witnesses.distinct().count() >= incident.region.reports_to_confirm
-        if actor.may_manage or is_agreed:
-            confirm_report(report, actor if actor.may_manage else SYSTEM)
+        witnesses = {actor.identity, *(identity for identity, _state in earlier)}
+        is_agreed = report.subject_id and len(witnesses) >= incident.region.reports_to_confirm
+        if actor.may_manage:
+            confirm_report(report, actor)
+        elif is_agreed and try_lock_open(incident):
+            confirm_report(report, SYSTEM)
+        elif is_agreed:
+            confirm_agreed.start(incident, SYSTEM, kind=report.kind, subject_id=report.subject_id)
     return report
+
+
+@job_kind(gettext_noop("Confirming reports"), URGENT)
+def confirm_agreed(run: JobRun) -> None:
+    """For witnesses who agreed while a re-route held the incident. Their phones did not wait for it."""
+    kind, subject_id = run.params["kind"], run.params["subject_id"]
+    with transaction.atomic():
+        lock_open(run.incident)
+        _wait_for_other_witnesses(kind, subject_id)
+        waiting = run.incident.reports.filter(kind=kind, subject_id=subject_id, state=Report.State.OPEN)
+        if waiting.values("reporter_identity").distinct().count() >= run.region.reports_to_confirm:
+            confirm_report(waiting[0], SYSTEM)
 
 
 def _decide(report: Report, state: str, from_states: list[str]) -> None:

@@ -11,7 +11,7 @@ from numba import njit
 
 from routing.engine.arrays import Floats, Ints
 from routing.engine.flood import Profile, latest_start_s
-from routing.engine.graph import Blockages, Links, is_passable
+from routing.engine.graph import NO_OWN_BLOCKAGES, Blockages, Links, OwnBlockages, is_passable
 from routing.engine.heap import drop_least, push
 from routing.engine.travel import shortest_tree
 
@@ -46,6 +46,7 @@ class Walkers(NamedTuple):
     paths: Profile  # from each walker to the street
     depart_s: Floats
     speed_mps: Floats
+    blocked: OwnBlockages = NO_OWN_BLOCKAGES
 
 
 class Search(NamedTuple):
@@ -128,6 +129,8 @@ def explore(
         return 0
     reach_m = (last_water_s - depart_s) * speed if heeds_water else np.inf
     junctions, soonest_s, count = len(offsets) - 1, water.soonest_s, 0
+    witness, witnessed, witnessed_from_m, witnessed_to_m = walkers.blocked
+    first_own, last_own = np.searchsorted(witness, who), np.searchsorted(witness, who + 1)
     number = counters[0] = counters[0] + 1
     size = push(keys, items, 0, 0.0, -1)
     while size:
@@ -169,9 +172,11 @@ def explore(
                 if seen[target] == number and cost >= cost_m[target] - SAME_COST_M:
                     continue
                 estimate_m = cost + remaining_m[target]
-                if estimate_m == np.inf or not is_passable(
-                    blocked_from[street], blocked_to[street], from_m, to_m
-                ):
+                shut_from_m, shut_to_m = blocked_from[street], blocked_to[street]
+                for own in range(first_own, last_own):
+                    if witnessed[own] == street:
+                        shut_from_m, shut_to_m = witnessed_from_m[own], witnessed_to_m[own]
+                if estimate_m == np.inf or not is_passable(shut_from_m, shut_to_m, from_m, to_m):
                     continue
                 if heeds_water:
                     then_s = now_s + leg_m / speed

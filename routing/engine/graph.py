@@ -52,6 +52,18 @@ class Blockages(NamedTuple):
     to_m: Floats
 
 
+class OwnBlockages(NamedTuple):
+    """Stretches that only some walkers know to be shut. Each replaces what all know of its street."""
+
+    walker: Ints  # ascending
+    street: Ints
+    from_m: Floats
+    to_m: Floats
+
+
+NO_OWN_BLOCKAGES = OwnBlockages(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
+
+
 @njit(cache=True, inline="always")
 def is_passable(blocked_from_m: float, blocked_to_m: float, from_m: float, to_m: float) -> bool:
     """Whoever is inside a blocked stretch may leave it by its nearer end."""
@@ -170,12 +182,26 @@ class StreetGraph:
         """From street ids to the points where each is blocked. No point means from end to end."""
         from_m, to_m = np.full(len(self), np.inf), np.full(len(self), np.inf)
         for street, points in zip(self.index_of(list(closed)), closed.values(), strict=True):
-            if street < 0:
-                continue
-            length_m = self.length_m[street]
-            at_m = np.array([0, length_m])
-            if len(points):
-                at_m = shapely.line_locate_point(self.lines[street], shapely.points(points))
-            free_m = min(JUNCTION_M, length_m / 2)
-            from_m[street], to_m[street] = np.clip([at_m.min(), at_m.max()], free_m, length_m - free_m)
+            if street >= 0:
+                from_m[street], to_m[street] = self._stretch_m(street, points)
         return Blockages(from_m, to_m)
+
+    def own_blockages(self, closed_by_walker: Mapping[int, Mapping[int, Any]]) -> OwnBlockages:
+        """Each walker's entry is as `blockages` takes it."""
+        rows = [
+            (walker, street, *self._stretch_m(street, points))
+            for walker, closed in sorted(closed_by_walker.items())
+            for street, points in zip(self.index_of(list(closed)), closed.values(), strict=True)
+            if street >= 0
+        ]
+        walker, street, from_m, to_m = np.array(rows, dtype=float).reshape(-1, 4).T.copy()
+        return OwnBlockages(walker.astype(np.int64), street.astype(np.int64), from_m, to_m)
+
+    def _stretch_m(self, street: int, points: Any) -> tuple[float, float]:
+        length_m = self.length_m[street]
+        at_m = [0, length_m]
+        if len(points):
+            at_m = shapely.line_locate_point(self.lines[street], shapely.points(points)).tolist()
+        free_m = min(JUNCTION_M, length_m / 2)
+        first_m, last_m = (min(max(m, free_m), length_m - free_m) for m in (min(at_m), max(at_m)))
+        return first_m, last_m

@@ -64,6 +64,7 @@ class Scene:
             path_profile(flood.water, groups.xy, starts.xy),
             groups.depart_s.astype(float),
             groups.speed_mps.astype(float),
+            self.graph.own_blockages(problem.closed_to),
         )
 
         doors = self.graph.join(shelters.xy)

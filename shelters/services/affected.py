@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from django.db.models import Count, Q
+from django.contrib.gis.geos import MultiPoint
+from django.db.models import Count, Q, QuerySet
 
+from dss.geo import WGS84
 from shelters.models import Party, Plan
 from shelters.services import store
-from shelters.services.obstacles import Obstacles
+from shelters.services.obstacles import Obstacles, near_degrees
 from shelters.services.situation import Situation
 from shelters.services.summary import promised_places
 
@@ -15,16 +17,27 @@ from shelters.services.summary import promised_places
 def affected_parties(
     plan: Plan, situation: Situation, confirmed: Obstacles, reported: Mapping[int, Obstacles]
 ) -> list[Party]:
-    on_closed_streets = plan.parties.filter(group__in=store.groups_on_streets(plan, confirmed.closed))
-    blocked = [party for party in on_closed_streets if situation.still_ahead(party, confirmed)]
+    blocked = [party for party in _near_closures(plan, confirmed) if situation.still_ahead(party, confirmed)]
     witnesses = [
         party
-        for party in plan.parties.filter(group__in=list(reported))
+        for party in _parties(plan).filter(group__in=list(reported))
         if _runs_into(party, reported[party.group_id], situation)
     ]
     misplaced = _misplaced(plan, situation)
     moving = {*blocked, *witnesses, *misplaced, *_crowded_out(plan, situation, misplaced)}
     return sorted(moving, key=lambda party: party.pk)
+
+
+def _parties(plan: Plan) -> QuerySet[Party]:
+    return plan.parties.defer("fallback_geometry")
+
+
+def _near_closures(plan: Plan, confirmed: Obstacles) -> QuerySet[Party]:
+    """Most who are on a closed street have been re-routed, and are walking away from its blockage."""
+    spots = MultiPoint([place for places in confirmed.closed.values() for place in places], srid=WGS84)
+    is_near = Q(geometry__dwithin=(spots, near_degrees(plan.incident.region)))
+    on_them = _parties(plan).filter(group__in=store.groups_on_streets(plan, confirmed.closed))
+    return on_them.filter(is_near | Q(street_ids__1_100000__overlap=list(confirmed.ends)))
 
 
 def _runs_into(party: Party, seen: Obstacles, situation: Situation) -> bool:
@@ -39,15 +52,9 @@ def _misplaced(plan: Plan, situation: Situation) -> list[Party]:
     } | situation.pins
     bound = plan.parties.filter(group__in=list(wanted)).values_list("group", "shelter")
     astray = {group for group, shelter in bound if shelter != wanted[group]}
-    led = (
-        plan.parties.filter(group__leader__isnull=False)
-        .values("group")
-        .annotate(parts=Count("pk"))
-        .order_by()
-    )
-    return list(
-        plan.parties.filter(Q(group__in=astray) | Q(group__in=led.filter(parts__gt=1).values("group")))
-    )
+    split = plan.parties.values_list("group").annotate(parts=Count("pk")).filter(parts__gt=1).order_by()
+    led = {group for group, _parts in split if group in situation.link_of_group}
+    return list(plan.parties.filter(group__in=astray | led))
 
 
 def _crowded_out(plan: Plan, situation: Situation, misplaced: list[Party]) -> list[Party]:

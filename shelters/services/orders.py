@@ -10,6 +10,8 @@ from dss.incidents.models import Incident
 from shelters.services.summary import current_plan
 
 STREETS = Func("street_ids", Value(" "), function="array_to_string", output_field=TextField())
+# The same streets can lead to two places on dry ground.
+END = Func(Func("geometry", function="ST_EndPoint"), Value(5), function="ST_AsText", output_field=TextField())
 
 
 def _sentence(place: str | None, has_route: bool, walks: bool, in_time: bool) -> str:
@@ -32,10 +34,13 @@ def group_orders(incident: Incident, group_ids: Collection[int]) -> dict[int, tu
     # A group that was split before it had a leader follows its largest party, as its page does.
     parties = plan.parties.filter(group__in=group_ids).order_by("people", "-id")
     rows = parties.values_list(
-        "group", "shelter__name", "shelter__ref", "length_m", F("people") - F("safe"), STREETS
+        "group", "shelter__name", "shelter__ref", "length_m", F("people") - F("safe"), STREETS, END
     )
     sentence = cache(_sentence)
     return {
-        group: (sentence(name or ref, length_m is not None, bool(length_m), not late), f"{ref} {streets}")
-        for group, name, ref, length_m, late, streets in rows
+        group: (
+            sentence(name or ref, length_m is not None, bool(length_m), not late),
+            f"{ref or (length_m and end)} {streets}",
+        )
+        for group, name, ref, length_m, late, streets, end in rows
     }

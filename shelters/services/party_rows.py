@@ -1,12 +1,14 @@
 """The engine's parties as rows of the Party table."""
 
 import io
+import json
 import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import shapely
+from django.contrib.gis.geos import GEOSGeometry
 from django.db import connection
 
 from dss.geo import WGS84, to_lon_lat
@@ -53,6 +55,24 @@ def _way_fields(inputs: Inputs, ways: Sequence[Way | None], prefix: str) -> list
     ]
 
 
+def row_of(party: Party) -> Row:
+    """An unsaved party's fields as they were given, which spares parsing its geometries."""
+    names = (field.attname for field in Party._meta.concrete_fields if not field.primary_key)
+    return {name: vars(party)[name] for name in names if name != "plan_id"}
+
+
+def update_parties(rows: Sequence[Row], names: Sequence[str]) -> None:
+    """Set these fields of the parties that the rows' `id` names, in one statement."""
+    table, columns = Party._meta.db_table, map(connection.ops.quote_name, names)
+    values = json.dumps([{name: row[name] for name in ("id", *names)} for row in rows], default=str)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"UPDATE {table} SET {', '.join(f'{column} = given.{column}' for column in columns)} "
+            f"FROM json_populate_recordset(NULL::{table}, %s) AS given WHERE {table}.id = given.id",
+            [values],
+        )
+
+
 def copy_parties(plan: Plan, rows: Sequence[Row]) -> None:
     """Insert by COPY. Party's other fields take their defaults."""
     defaults = {
@@ -70,4 +90,6 @@ def copy_parties(plan: Plan, rows: Sequence[Row]) -> None:
 def _text(value: Any) -> str:
     if isinstance(value, list):
         return "{" + str(value)[1:-1] + "}"
+    if isinstance(value, GEOSGeometry):
+        return value.hexewkb.decode()
     return r"\N" if value is None else str(value)

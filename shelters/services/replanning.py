@@ -1,7 +1,8 @@
 """Planning again for some parties only, from where they now stand."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import shapely
@@ -24,6 +25,7 @@ from shelters.services.inputs import (
     read_shelters,
     region_flood,
 )
+from shelters.services.obstacles import ON_THE_LINE_M
 from shelters.services.party_rows import party_rows
 
 AT_THE_BLOCKAGE_M = 20.0  # a phone's fix cannot tell on which side of a blockage this close it stands
@@ -36,6 +38,7 @@ class Start:
     position: Point
     at_s: float  # when they can set out from there, in seconds after the quake
     pinned_shelter_id: int | None = None
+    witnessed: Mapping[int, Sequence[Point]] = field(default_factory=dict)  # closed to this party alone
 
 
 def replan(
@@ -68,6 +71,11 @@ def _inputs(
 ) -> Inputs:
     region = incident.region
     blocked = closed_in_metres(closed, region.srid)
+    closed_to = {
+        index: _with_known(closed_in_metres(start.witnessed, region.srid), blocked)
+        for index, start in enumerate(starts)
+        if start.witnessed
+    }
     group_ids = np.array([start.party.group_id for start in starts])
     known_ids, known = read_groups(region, Group.with_retired.filter(pk__in=group_ids.tolist()))
     own = np.searchsorted(known_ids, group_ids)
@@ -75,8 +83,8 @@ def _inputs(
     groups = Groups(
         xy=np.array(
             [
-                _short_of_blockage(s.party, xy, blocked, region.srid)
-                for s, xy in zip(starts, positions, strict=True)
+                _short_of_blockage(start.party, xy, blocked | closed_to.get(index, {}), region.srid)
+                for index, (start, xy) in enumerate(zip(starts, positions, strict=True))
             ]
         ),
         people=np.array([start.party.people for start in starts]),
@@ -92,18 +100,40 @@ def _inputs(
         for index, start in enumerate(starts)
         if start.pinned_shelter_id in shelter_index
     }
-    problem = Problem(region_flood(region, incident.hazard_id), groups, shelters, blocked, pins)
+    flood = region_flood(region, incident.hazard_id)
+    problem = Problem(flood, groups, shelters, blocked, pins, closed_to=closed_to)
     return Inputs(problem, region.srid, group_ids, shelter_ids)
+
+
+def _with_known(witnessed: Mapping[int, Floats], known: Mapping[int, Floats]) -> dict[int, Floats]:
+    """A street may be blocked in one place for everyone, and in another for its witness."""
+    return {
+        street: np.concatenate([points, known[street]]) if street in known else points
+        for street, points in witnessed.items()
+        if street not in known or len(known[street])
+    }
 
 
 def _short_of_blockage(party: Party, xy: Floats, blocked: Mapping[int, Floats], srid: int) -> Floats:
     """A party standing at a blockage on its route is on the side it came from."""
     ahead = [point for street in party.street_ids for point in blocked.get(street, ())]
-    close = [point for point in ahead if np.hypot(*(point - xy)) < AT_THE_BLOCKAGE_M]
-    if not close or party.geometry is None:
+    if not ahead or party.geometry is None:
         return xy
     route = shape_in_metres(party.geometry, srid)
-    limit_m = shapely.line_locate_point(route, shapely.points(close)).min() - STEP_BACK_M
-    if route.project(shapely.Point(xy)) <= limit_m:
+    close = [point for point in ahead if np.hypot(*(point - xy)) < AT_THE_BLOCKAGE_M]
+    if close:
+        limit_m = shapely.line_locate_point(route, shapely.points(close)).min() - STEP_BACK_M
+        if route.project(shapely.Point(xy)) > limit_m:
+            xy = shapely.get_coordinates(route.interpolate(max(limit_m, 0)))[0]
+    return _behind_the_doorstep(route, xy, ahead)
+
+
+def _behind_the_doorstep(route: Any, xy: Floats, blockages: Sequence[Floats]) -> Floats:
+    """A blockage just where a party joins the street has no near side. It shuts the way they meant to go."""
+    start, doorstep = shapely.get_coordinates(route)[:2]
+    gap_m = np.hypot(*(doorstep - start))
+    has_joined = route.project(shapely.Point(xy)) > gap_m + ON_THE_LINE_M
+    if has_joined or min(np.hypot(*(point - doorstep)) for point in blockages) >= ON_THE_LINE_M:
         return xy
-    return shapely.get_coordinates(route.interpolate(max(limit_m, 0)))[0]
+    onward = shapely.get_coordinates(route.interpolate(gap_m + STEP_BACK_M))[0] - doorstep
+    return xy - onward

@@ -17,6 +17,7 @@ from shelters.models import Party, Plan
 from shelters.services import store
 from shelters.services.affected import affected_parties
 from shelters.services.desk import Desk, Move
+from shelters.services.obstacles import witnesses_at_risk
 from shelters.services.summary import current_plan
 
 BATCHES_A_ROUND = 6  # the lock is let go in between, so that a flood of reports delays no confirmed closure
@@ -69,7 +70,8 @@ def reroute(incident: Incident, actor: Actor, *, reconsider: bool = False) -> li
     """
 
     def affected(desk: Desk) -> list[Party]:
-        return affected_parties(desk.plan, desk.situation, desk.confirmed, desk.reported)
+        reported = desk.seen_by(witnesses_at_risk(desk.plan))
+        return affected_parties(desk.plan, desk.situation, desk.confirmed, reported)
 
     def mend(desk: Desk, batches: Batches) -> list[int]:
         return _commit(desk, [move for batch in batches for move in desk.accept(desk.propose(batch))], actor)
@@ -87,13 +89,16 @@ def reroute(incident: Incident, actor: Actor, *, reconsider: bool = False) -> li
 
 
 def _commit(desk: Desk, moves: Sequence[Move], actor: Actor) -> list[int]:
+    from shelters.services.party_rows import copy_parties, row_of
+
     if not moves:
         return []
     plan, groups = desk.plan, sorted({move.group_id for move in moves})
     Party.objects.filter(pk__in=[party.pk for move in moves for party in move.old]).update(
         replaced_at=timezone.now()
     )
-    new = Party.objects.bulk_create([party for move in moves for party in move.new])
+    new = [party for move in moves for party in move.new]
+    copy_parties(plan, [row_of(party) for party in new])
     # Those sent on from a shelter that has fallen are walking again.
     plan.incident.arrivals.filter(
         group__in=[group for group in groups if desk.has_lost_its_shelter(group)]
@@ -130,23 +135,26 @@ def _spoilt_fallbacks(desk: Desk) -> list[Party]:
     shut = Q(fallback_shelter__isnull=False) & ~Q(fallback_shelter__in=shelters)
     # Its first street may be a closed one that the group is walking off.
     blocked = Q(fallback_street_ids__1_100000__overlap=list(desk.confirmed.closed))
-    return [
-        party for party in desk.plan.parties.filter(blocked | shut) if not desk.situation.has_arrived(party)
-    ]
+    spoilt = desk.plan.parties.filter(blocked | shut).defer("fallback_geometry")
+    return [party for party in spoilt if not desk.situation.has_arrived(party)]
 
 
 def _renew(desk: Desk, batches: Batches) -> list[int]:
-    renewed = []
-    for move in (move for batch in batches for move in desk.propose(batch, keep_shelter=True)):
-        party, fallback = move.old[0], {name: getattr(move.new[0], name) for name in FALLBACK_FIELDS}
-        if any(
-            getattr(party, name) != fallback[name] for name in ("fallback_shelter_id", "fallback_street_ids")
-        ):
-            Party.objects.filter(pk=party.pk).update(**fallback)
-            renewed.append(party.group_id)
+    from shelters.services.party_rows import row_of, update_parties
+
+    moves = (move for batch in batches for move in desk.propose(batch, keep_shelter=True))
+    renewed = [
+        (move.old[0], move.new[0]) for move in moves if _fallback_of(move.old[0]) != _fallback_of(move.new[0])
+    ]
+    groups = [old.group_id for old, _new in renewed]
     if renewed:
-        _revise(desk, renewed)
-    return renewed
+        update_parties([row_of(new) | {"id": old.pk} for old, new in renewed], FALLBACK_FIELDS)
+        _revise(desk, groups)
+    return groups
+
+
+def _fallback_of(party: Party) -> tuple[int | None, list[int]]:
+    return party.fallback_shelter_id, party.fallback_street_ids
 
 
 def renew_fallbacks(incident: Incident) -> None:

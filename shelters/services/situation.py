@@ -5,21 +5,20 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
+import shapely
 from django.contrib.gis.geos import Point
 
-from dss.field.models import Position
-from dss.field.positions import last_positions
+from dss.field.positions import Fix, last_fixes
 from dss.geo import WGS84, shape_in_metres, to_lon_lat
 from dss.incidents.models import Incident
 from leaders.models import Leader
 from shelters.models import Arrival, Party, Plan, Shelter, ShelterStatus
-from shelters.services.obstacles import Obstacles
+from shelters.services.obstacles import ON_THE_LINE_M, Obstacles
 
 # An estimate may run ahead of the people. It must be this far past a place before they count as past it.
 ESTIMATE_DOUBT_S = 120
 FIX_DOUBT_M = 20
 OFF_ROUTE_M = 60
-ON_THE_LINE_M = 1
 SHORT_OF_A_BLOCKAGE_M = 3
 
 
@@ -45,8 +44,8 @@ class Situation:
         return dict(Leader.objects.filter(group__region=self.incident.region_id).values_list("group", "link"))
 
     @cached_property
-    def _fixes(self) -> dict[int, Position]:
-        return last_positions(self.incident)
+    def _fixes(self) -> dict[int, Fix]:
+        return last_fixes(self.incident)
 
     @cached_property
     def pins(self) -> dict[int, int]:
@@ -120,12 +119,18 @@ class Situation:
             return self.has_arrived(party)
         return party.arrive_s is not None and party.arrive_s + ESTIMATE_DOUBT_S < self.now_s
 
+    def _passes(self, party: Party, spot: Any) -> bool:
+        """Not if the route leaves the street there, for its shelter's door."""
+        line = self._line(party)
+        is_at_the_door = party.shelter_id and shapely.get_point(line, -2).distance(spot) < ON_THE_LINE_M
+        return not is_at_the_door and line.distance(spot) < ON_THE_LINE_M
+
     def in_the_way(self, party: Party, obstacles: Obstacles) -> list[Point]:
         """Where its route meets them. Walking away from one, on the same street, is not meeting it."""
         if party.geometry is None or self.has_arrived(party):
             return []
         spots = [place for street in party.street_ids for place in obstacles.closed.get(street, ())]
-        met = [place for place in spots if self._line(party).distance(self._spot(place)) < ON_THE_LINE_M]
+        met = [place for place in spots if self._passes(party, self._spot(place))]
         return met + [end for street in party.street_ids[1:] for end in obstacles.ends.get(street, ())]
 
     def still_ahead(self, party: Party, obstacles: Obstacles) -> list[Point]:

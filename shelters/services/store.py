@@ -8,11 +8,12 @@ import contextlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, cast
 
 from django.contrib.gis.db.models.functions import AsGeoJSON
 from django.db.models import QuerySet
+from django.utils import timezone
 from redis import RedisError
 
 from dss.hot_store import redis
@@ -20,6 +21,7 @@ from shelters.models import Party, Plan
 
 KEEP_S = 3 * 24 * 3600
 REBUILD_TAKES_AT_MOST_S = 20
+PATCH_TAKES_AT_MOST = timedelta(seconds=3)
 STAMP = "stamp"
 
 Route = dict[str, Any]
@@ -129,10 +131,20 @@ def _fetch(plan: Plan, fields: Sequence[str], client: Any = None) -> list[Any] |
     )
 
 
+def _is_being_patched(plan: Plan) -> bool:
+    """A re-route commits first and patches the store next. Rebuilding it in between would be a waste."""
+    try:
+        return timezone.now() - plan.revised_at < PATCH_TAKES_AT_MOST and bool(redis().exists(_key(plan)))
+    except RedisError:
+        return False
+
+
 def _fetch_or_rebuild(plan: Plan, fields: Sequence[str]) -> list[Any] | None:
     values = _fetch(plan, fields)
+    if values is not None or _is_being_patched(plan):
+        return values
     # A caller that read the plan just before a re-route is the one behind, not the store.
-    if values is None and Plan.objects.filter(pk=plan.pk, revised_at=plan.revised_at).exists():
+    if Plan.objects.filter(pk=plan.pk, revised_at=plan.revised_at).exists():
         rebuild(plan)
         values = _fetch(plan, fields)
     return values
@@ -162,14 +174,18 @@ def groups_bound_for(plan: Plan, shelter_ids: Iterable[int]) -> set[int]:
 
 
 def patch(before: Plan, revised_at: datetime, group_ids: Iterable[int]) -> None:
-    """Bring the store from one revision to the next. In any other case the next reader rebuilds it."""
-    groups = list(group_ids)
+    """Bring the store from one revision to the next, or rebuild it if it has missed one."""
+    if not _patched(before, revised_at, list(group_ids)):
+        rebuild(before)
+
+
+def _patched(before: Plan, revised_at: datetime, groups: list[int]) -> bool:
     routes, read_at = _read(before.parties.filter(group__in=groups))
     with contextlib.suppress(RedisError), redis().pipeline() as writing:
         writing.watch(_key(before))
         old = _fetch(before, [f"group:{group}" for group in groups], writing)
         if old is None or read_at != revised_at:
-            return
+            return False
         now_in = {group: _index_fields(routes[group]) for group in groups}
         touched = sorted(set().union(*now_in.values(), *map(_index_fields, old)))
         index = {
@@ -177,7 +193,7 @@ def patch(before: Plan, revised_at: datetime, group_ids: Iterable[int]) -> None:
             for f, own in zip(touched, _fetch(before, touched, writing) or [], strict=False)
         }
         if len(index) < len(touched):
-            return
+            return False
         for group, fields in now_in.items():
             for field in fields:
                 index[field].add(group)
@@ -186,3 +202,5 @@ def patch(before: Plan, revised_at: datetime, group_ids: Iterable[int]) -> None:
         }
         writing.multi()
         _write(writing, before, entries, revised_at)
+        return True
+    return False

@@ -116,7 +116,7 @@ def _group_route(incident: Incident, group: Group, route: dict[str, Any]) -> dic
         return route_context(incident, route, with_fallback=False)
     destination = route["shelter"] and route["shelter"]["id"]
     bound_for = None if route["length_m"] is None else [destination]
-    reported = reported_obstacles(incident).get(group.pk, Obstacles()).closed
+    reported = reported_obstacles(incident, [group.pk]).get(group.pk, Obstacles()).closed
     return _advised(incident.region, incident, group.geometry, bound_for=bound_for, reported=reported)
 
 

@@ -2,34 +2,27 @@
 
 import contextlib
 import threading
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from django.db import connection
+from django.db import transaction
 
 from dss.accounts.actors import SYSTEM
 from dss.demo.services import load_demo_city
-from dss.incidents.services import open_incident
+from dss.field.reports import confirm_agreed
+from dss.incidents.services import lock_open, open_incident
+from dss.jobs import running
 from dss.regions.models import Street
-from routing.closures import close_streets
+from routing.closures import close_streets, closed_streets
 from shelters.models import Shelter
 from shelters.services import rerouting
 from shelters.services.operations import update_shelter
 from shelters.services.planning import make_plan
 from shelters.services.summary import current_plan
-from tests.shelters.live import Drill, assert_sound
+from tests.shelters.live import SOUTH_BRIDGE, Drill, assert_sound
 from tests.support.river_town import at, build_river_town
+from tests.support.threads import together
 
 pytestmark = pytest.mark.django_db(transaction=True)
-
-
-def together(*actions):
-    def in_own_connection(action):
-        with contextlib.closing(connection):
-            return action()
-
-    with ThreadPoolExecutor(len(actions)) as pool:
-        return list(pool.map(in_own_connection, actions))
 
 
 @pytest.fixture
@@ -99,3 +92,16 @@ def test_a_plan_that_started_earlier_and_finishes_later_does_not_replace_the_new
 
     returned = together(lambda: make_plan(incident, SYSTEM, "best", stall), newer)
     assert [plan.method for plan in (*returned, current_plan(incident))] == ["first_come"] * 3
+
+
+def test_witnesses_who_agree_do_not_wait_for_a_reroute_and_are_confirmed_after_it(monkeypatch):
+    monkeypatch.setattr("dss.jobs.services.nudge", lambda *args, queue: None)
+    drill = Drill(build_river_town())
+    with transaction.atomic():
+        lock_open(drill.incident)
+        for group in drill.links:
+            together(lambda group=group: drill.report(group, "street_blocked", SOUTH_BRIDGE))
+    assert not closed_streets(drill.incident)
+    running.run(drill.incident.jobs.get(kind=confirm_agreed.path).pk)
+    assert len(closed_streets(drill.incident)) == 1
+    assert {report.state for report in drill.incident.reports.all()} == {"confirmed"}

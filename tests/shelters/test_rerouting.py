@@ -1,15 +1,20 @@
 import io
 
 import pytest
+import shapely
+from django.contrib.gis.geos import MultiPolygon
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils import timezone
 from PIL import Image
 
+from broadcast.services.alerts import confirm_alert, stage_alert
 from dss.accounts.actors import SYSTEM
 from dss.errors import ConflictError
 from dss.field.models import Report
 from dss.field.positions import record_position
 from dss.field.reports import confirm_report, dismiss_report
 from dss.geo import shape_in_metres
+from dss.hazards.models import Hazard
 from dss.regions.models import Group, Region, Street
 from routing.closures import close_street_at, close_streets, closed_streets, reopen_street
 from shelters.models import Shelter
@@ -18,7 +23,7 @@ from shelters.services.planning import make_plan
 from shelters.services.rerouting import reroute
 from tests.shelters.live import NORTH_BRIDGE, SOUTH_BRIDGE, Drill, assert_sound
 from tests.support.people import api_as, make_user, pages_as
-from tests.support.river_town import CORNER, SRID, at, lon_lat
+from tests.support.river_town import CORNER, SRID, at, lon_lat, place
 
 
 @pytest.fixture
@@ -52,6 +57,36 @@ def test_the_reporter_is_moved_at_once_and_the_others_when_a_manager_confirms(dr
     assert drill.way("Market")[0] == "North bridge"
     assert drill.party("Beach") == beach
     assert reroute(drill.incident, SYSTEM) == []
+
+
+def test_two_witnesses_in_one_round_each_avoid_only_what_they_saw(drill):
+    drill.report("Harbour", "street_blocked", SOUTH_BRIDGE)
+    drill.report("Beach", "street_blocked", NORTH_BRIDGE)
+    assert len(reroute(drill.incident, SYSTEM)) == 2
+    assert (drill.way("Harbour")[0], drill.way("Beach")[0]) == ("North bridge", "South bridge")
+
+
+@pytest.mark.parametrize("east_m", [99.7, 100.3])
+def test_a_report_from_the_doorstep_shuts_the_way_they_meant_to_go(drill, east_m):
+    Group.objects.filter(ref="Market").update(geometry=at(100, -40))
+    make_plan(drill.incident, SYSTEM)
+    drill.report("Market", "street_blocked", at(east_m, -40))
+    assert len(reroute(drill.incident, SYSTEM)) == 1
+    assert shape_in_metres(drill.party("Market").geometry, SRID).bounds[0] == pytest.approx(CORNER[0], abs=1)
+    assert reroute(drill.incident, SYSTEM) == []
+
+
+def test_a_way_to_dry_ground_along_the_same_street_is_turned_round_and_the_leader_is_told(drill):
+    Hazard.objects.update(zone=MultiPolygon(place(shapely.box(70, -30, 200, 30))), updated_at=timezone.now())
+    make_plan(drill.incident, SYSTEM)
+    confirm_alert(stage_alert(drill.incident, SYSTEM), SYSTEM)
+    before = drill.party("Market")
+    drill.report("Market", "street_blocked", at(90, 0))
+    reroute(drill.incident, SYSTEM)
+    after = drill.party("Market")
+    assert after.street_ids == before.street_ids
+    assert before.geometry[-1][0] < at(90, 0).x < after.geometry[-1][0]
+    assert drill.links["Market"].messages.get(is_current=True).text.startswith("NEW ROUTE")
 
 
 def test_enough_different_people_confirm_a_report_and_one_person_cannot(drill):

@@ -1,12 +1,14 @@
 import json
+from datetime import timedelta
 
 import pytest
+from django.utils import timezone
 
 from dss.accounts.actors import SYSTEM
 from dss.hot_store import redis
 from dss.regions.models import Group, Street
 from routing.closures import close_street_at
-from shelters.models import Shelter
+from shelters.models import Plan, Shelter
 from shelters.services import store
 from shelters.services.rerouting import reroute
 from shelters.services.summary import current_plan
@@ -56,3 +58,20 @@ def test_a_store_that_missed_a_reroute_is_not_believed(drill):
     close_street_at(drill.incident, SYSTEM, SOUTH_BRIDGE)
     reroute(drill.incident, SYSTEM)  # its transaction never commits here, so the store is not patched
     assert answers(drill)[1]["South300"] == set()
+
+
+def test_a_reader_leaves_a_fresh_revision_to_its_patch_and_a_patch_mends_a_gap(drill, run_jobs):
+    def stamp_is_current():
+        plan = current_plan(drill.incident)
+        return json.loads(redis().hget(f"routes:{plan.pk}", "stamp")) == plan.revised_at.timestamp()
+
+    answers(drill)
+    drill.report("Harbour", "street_blocked", SOUTH_BRIDGE)
+    reroute(drill.incident, SYSTEM)
+    Plan.objects.update(revised_at=timezone.now() + timedelta(hours=1))  # fresh, however slow this test is
+    answers(drill)
+    assert not stamp_is_current()
+    drill.report("Market", "street_blocked", SOUTH_BRIDGE)
+    with run_jobs():
+        reroute(drill.incident, SYSTEM)
+    assert stamp_is_current()
