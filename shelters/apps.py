@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 class SheltersConfig(HighgroundApp):
     name = "shelters"
-    offline_files = ("shelters/share.js",)
+    offline_files = ("shelters/share.js", "field/qr.js", "vendor/lean-qr/index.mjs")
 
     def panels(self) -> Iterable[Panel]:
         return [Panel("evacuation", _("Evacuation"), "shelters:evacuation", "footprints", order=10)]

@@ -12,8 +12,11 @@ from django.db import connection
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from dss.dashboard.tags import number
+from dss.field.backdrop import draw_backdrop
 from dss.field.engine.directions import Step, Stretch, directions
 from dss.geo import WGS84
+from dss.queries import Statement
 from dss.regions.models import Region
 
 METRES_PER_DEGREE = 111_320
@@ -39,6 +42,10 @@ _MOVES = {
     "arrive": gettext_lazy("You are there"),
 }
 _ARROWS = {"left": "↰", "right": "↱", "back": "↶", "arrive": "⚑"}
+
+
+def _shape(geometry: Any) -> Any:
+    return shapely.from_wkb(bytes(geometry.wkb)) if isinstance(geometry, GEOSGeometry) else geometry
 
 
 @dataclass(frozen=True)
@@ -72,33 +79,36 @@ class Frame:
         return METRES_PER_DEGREE / self.per_lat
 
     @property
+    def extent(self) -> tuple[float, float, float, float]:
+        return self.west, self.north - self.height / self.per_lat, self.west + SIDE / self.per_lon, self.north
+
+    @property
     def area(self) -> Polygon:
-        south, east = self.north - self.height / self.per_lat, self.west + SIDE / self.per_lon
-        area = Polygon.from_bbox((self.west, south, east, self.north))
+        area = Polygon.from_bbox(self.extent)
         area.srid = WGS84
         return area
 
     def drawn(self, geometry: Any) -> Any:
         """Takes a stored geometry, or shapely's in WGS 84."""
-        shapes = shapely.from_wkb(bytes(geometry.wkb)) if isinstance(geometry, GEOSGeometry) else geometry
-        scale, origin = np.array([self.per_lon, -self.per_lat]), np.array([self.west, self.north])
-        return shapely.transform(shapes, lambda lon_lat: (lon_lat - origin) * scale)
+        return shapely.transform(_shape(geometry), self.xy)
+
+    def xy(self, lon_lat: Any) -> Any:
+        return (lon_lat - np.array([self.west, self.north])) * [self.per_lon, -self.per_lat]
 
     def in_metres(self, geometry: Any) -> Any:
-        return shapely.transform(
-            self.drawn(geometry), lambda xy: xy * [self.metres_per_unit, -self.metres_per_unit]
-        )
+        scale = [self.metres_per_unit, -self.metres_per_unit]
+        return shapely.transform(_shape(geometry), lambda lon_lat: self.xy(lon_lat) * scale)
 
     def spot(self, point: GEOSGeometry) -> str:
         drawn = self.drawn(point)
         return f"{drawn.x:.0f} {drawn.y:.0f}"
 
 
-_STREETS_IN_ORDER = """
+_streets_in_order = Statement("""
     SELECT ST_AsBinary(geometry), name, bridge
-    FROM unnest(%s::bigint[]) WITH ORDINALITY AS walked (id, turn)
+    FROM unnest($1::bigint[]) WITH ORDINALITY AS walked (id, turn)
     JOIN regions_street USING (id) ORDER BY turn
-"""
+""")
 
 
 def _svg_path(rows: str) -> str:
@@ -123,7 +133,7 @@ LAYERS = {
 
 
 def draw_layers(region: Region, frame: Frame, layers: Mapping[str, str] = LAYERS) -> dict[str, str]:
-    """Path data for each query, drawn by PostGIS in one go: after a new plan, every leader asks at once."""
+    """Path data for each query, drawn by PostGIS in one go."""
     places = {"area": frame.area.ewkt, "middle": frame.area.centroid.ewkt}
     with connection.cursor() as cursor:
         cursor.execute(
@@ -134,10 +144,11 @@ def draw_layers(region: Region, frame: Frame, layers: Mapping[str, str] = LAYERS
 
 
 def _spoken(step: Step, previous_m: float) -> dict[str, Any]:
-    text = str(_MOVES[step.move])
+    text, after_m = str(_MOVES[step.move]), round((step.at_m - previous_m) / 10) * 10
     return {
         "at_m": round(step.at_m),
-        "after_m": round((step.at_m - previous_m) / 10) * 10,
+        "after_m": after_m,
+        "after": _("After %(metres)s m") % {"metres": number(after_m) if after_m >= 1000 else after_m},
         "arrow": _ARROWS.get(step.move, "↑"),
         "text": _("%(move)s: %(street)s") % {"move": text, "street": step.street} if step.street else text,
     }
@@ -145,9 +156,7 @@ def _spoken(step: Step, previous_m: float) -> dict[str, Any]:
 
 def _stretches(frame: Frame, street_ids: Sequence[int]) -> tuple[list[Stretch], list[dict[str, Any]]]:
     """The streets in walking order, in metres, and the middle of each bridge among them."""
-    with connection.cursor() as cursor:
-        cursor.execute(_STREETS_IN_ORDER, [list(street_ids)])
-        rows = cursor.fetchall()
+    rows = _streets_in_order(list(street_ids))
     lines = shapely.from_wkb(np.array([bytes(wkb) for wkb, _name, _is_bridge in rows], dtype=object))
     stretches = [Stretch(line, *row[1:]) for line, row in zip(frame.in_metres(lines), rows, strict=True)]
     middles = {
@@ -158,23 +167,29 @@ def _stretches(frame: Frame, street_ids: Sequence[int]) -> tuple[list[Stretch], 
     ]
 
 
+def _spots_in(frame: Frame, places: Iterable[Any]) -> list[str]:
+    xy = frame.xy(np.array([getattr(place, "coords", place) for place in places]).reshape(-1, 2))
+    is_inside = ((xy >= 0) & (xy <= [SIDE, frame.height])).all(axis=1)
+    return [f"{x:.0f} {y:.0f}" for x, y in xy[is_inside].tolist()]
+
+
 def route_sketch(
-    region: Region, route: GEOSGeometry, street_ids: Sequence[int], blocked: Iterable[GEOSGeometry] = ()
+    region: Region, route: Any, street_ids: Sequence[int], blocked: Iterable[Any] = ()
 ) -> dict[str, Any]:
-    """`route` is a line in WGS 84; `blocked` are points to mark with a cross."""
-    frame = Frame.around(route.extent)
-    line = frame.drawn(route)
+    """`route` is a stored or shapely line in WGS 84. `blocked` are points, or (lon, lat), to cross out."""
+    route = _shape(route)
+    frame = Frame.around(route.bounds)
+    corners = shapely.get_coordinates(shapely.simplify(frame.drawn(route), 0.5)).tolist()
     stretches, bridges = _stretches(frame, street_ids)
     steps = directions(frame.in_metres(route), stretches)
-    area = frame.area.prepared
     scale_m = next((m for m in (2000, 1000, 500, 200, 100) if m / frame.metres_per_unit < SIDE / 4), 50)
     return {
         "frame": frame,
-        **draw_layers(region, frame),
-        "route": " ".join(f"{x:.0f},{y:.0f}" for x, y in shapely.simplify(line, 0.5).coords),
-        "start": "{:.0f} {:.0f}".format(*line.coords[0]),
-        "end": "{:.0f} {:.0f}".format(*line.coords[-1]),
-        "blocked": [frame.spot(point) for point in blocked if area.intersects(point)],
+        **(draw_backdrop(region, frame.extent, (SIDE, frame.height), frame.xy) or draw_layers(region, frame)),
+        "route": " ".join(f"{x:.0f},{y:.0f}" for x, y in corners),
+        "start": "{:.0f} {:.0f}".format(*corners[0]),
+        "end": "{:.0f} {:.0f}".format(*corners[-1]),
+        "blocked": _spots_in(frame, blocked),
         "scale_m": scale_m,
         "scale_units": round(scale_m / frame.metres_per_unit),
         "steps": [

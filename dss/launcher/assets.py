@@ -29,6 +29,7 @@ BROWSER_LIBRARIES = {
     ),
     "htmx": ("htmx.org", ["LICENSE", "dist/htmx.min.js"]),
     "idiomorph": ("idiomorph", ["LICENSE", "dist/idiomorph.esm.js"]),
+    "lean-qr": ("lean-qr", ["LICENSE", "index.mjs"]),
     "lucide": ("lucide-static", ["LICENSE", "icons"]),
 }
 COMPRESS_ABOVE_BYTES = 20_000

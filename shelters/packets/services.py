@@ -1,6 +1,7 @@
 """Signing a group's route, and what a phone must know to judge a signed route."""
 
 import base64
+from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
@@ -15,7 +16,7 @@ from django.utils.crypto import salted_hmac
 from broadcast.services.alerts import current_alert
 from dss.incidents.models import Incident
 from dss.regions.models import Group, Region
-from shelters.models import Plan
+from shelters.models import Party, Plan
 from shelters.packets.engine.codec import Order, RouteMessage, pack
 from shelters.services import store
 from shelters.services.summary import current_plan
@@ -73,14 +74,22 @@ def route_message(incident: Incident | None, group: Group) -> str | None:
 
 def trust_of(region: Region, incident: Incident | None) -> dict[str, Any]:
     """The key, and below which plan and serials a message is known to be superseded."""
-    last = Plan.objects.filter(incident__region=region).exclude(incident__closed_at=None).aggregate(Max("id"))
     plan = current_plan(incident)
-    rerouted = plan.parties.exclude(rerouted_at=None) if plan and plan.revisions else None
     return {
         "region": region.slug,
         "key": public_key(region),
-        "plan": plan.pk if plan else (last["id__max"] or 0) + 1,
-        "serials": {}
-        if rerouted is None
-        else dict(rerouted.values_list("group").annotate(Max("id")).order_by()),
+        "plan": plan.pk if plan else _last_past_plan_id(region) + 1,
+        "serials": dict(_serials(plan.pk, plan.revised_at)) if plan and plan.revisions else {},
     }
+
+
+def _last_past_plan_id(region: Region) -> int:
+    past = Plan.objects.filter(incident__region=region).exclude(incident__closed_at=None)
+    return past.aggregate(last=Max("id", default=0))["last"]
+
+
+@lru_cache(maxsize=16)
+def _serials(plan_id: int, revised_at: datetime) -> dict[int, int]:
+    """Every re-routed leader asks for these at once."""
+    rerouted = Party.objects.filter(plan=plan_id).exclude(rerouted_at=None)
+    return dict(rerouted.values_list("group").annotate(Max("id")).order_by())

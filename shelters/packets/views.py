@@ -12,25 +12,26 @@ from django.views.decorators.gzip import gzip_page
 from dss.accounts.access import Access
 from dss.accounts.guards import LinkRequest, link_page, public_page, use_language_of
 from dss.incidents.services import current_incident
-from dss.regions.models import Group, Region
+from dss.regions.models import Region
 from shelters.packets.services import reader_url, route_message, trust_of
 from shelters.packets.town_map import town_map
+from shelters.views.leader import group_led_by
 
 
 @link_page(Access.LEADER)
 @gzip_page
 def own_message(request: LinkRequest) -> HttpResponse:
-    """Fetched after the leader's page is shown, so that signing and the QR code never delay a route."""
+    """Fetched after the leader's page is shown. The page sends `qr=no`, and draws `address` itself."""
     region = request.region
-    message = route_message(
-        request.incident, get_object_or_404(Group.with_retired, leader__link=request.link)
-    )
+    message = route_message(request.incident, group_led_by(request.link))
+    address = message and f"{reader_url(region)}#{message}"
     # A fixed mask spares trying all eight; the content is as good as random, so none is much better.
-    code = segno.make(f"{reader_url(region)}#{message}", error="l", mask=2) if message else None
+    code = segno.make(address, error="l", mask=2) if address and request.GET.get("qr") != "no" else None
     edition = urlencode({"lang": get_language(), "v": region.data_version})
     return JsonResponse(
         {
             "message": message,
+            "address": address,
             "qr": code and code.png_data_uri(border=4),
             "trust": trust_of(region, request.incident),
             "reader": f"{reverse('packets:reader', args=[region.slug])}?{edition}",

@@ -86,8 +86,8 @@ async function synchronise() {
     const [version, serverS] = (await response.text()).split(" ");
     if (!response.ok || !Number(serverS)) throw new Error("no answer");
     remembered("clock offset", setClockOffset(serverS * 1000 - Date.now()));
-    if (version !== page().dataset.version) await loadAgain();
-    else remembered(`confirmed ${location.pathname}`, new Date(serverS * 1000).toISOString());
+    if (Number(version) > Number(page().dataset.version)) await loadAgain();
+    else if (version === page().dataset.version) remembered(`confirmed ${location.pathname}`, new Date(serverS * 1000).toISOString());
     sendPosition();
     await showConnection(true);
   } catch {

@@ -1,4 +1,5 @@
 import json
+import re
 
 from playwright.sync_api import expect
 
@@ -43,6 +44,7 @@ def test_an_alert_goes_from_the_manager_to_a_leader_their_group_and_residents(
     expect(desktop.locator("h1")).to_have_text("1 of 3 leaders have acknowledged")
 
     phone.get_by_role("button", name="Share").click()
+    expect(phone.locator("#share .qr")).to_have_attribute("src", re.compile("^data:image/png"))
     member = new_phone()
     member.goto(phone.get_by_role("button", name="Send the link").get_attribute("data-share-url"))
     expect(member.locator("h1")).to_contain_text("Mosque")

@@ -1,4 +1,5 @@
 // On a leader's page: keeps their route as a signed message, and the page that reads other people's.
+import { drawQr } from "../../field/qr.js";
 import { learn, stored } from "./trust.js";
 
 const RETRY_MS = 20000;
@@ -13,7 +14,8 @@ function show() {
   const message = kept?.version === version() && kept.message;
   box().querySelector(".own-message").hidden = !message;
   if (!message) return;
-  box().querySelector(".qr").src = kept.qr;
+  if (kept.address) drawQr(box().querySelector(".qr"), kept.address);
+  else box().querySelector(".qr").src = kept.qr; // kept from a server that drew it
   box().querySelector("code").textContent = message;
   box().querySelector(".by-sms").href = `sms:?&body=${message}`;
 }
@@ -31,7 +33,7 @@ async function renew() {
   let kept = stored(KEPT);
   const asked = { version: version(), language: document.documentElement.lang, at: Date.now() };
   if (kept?.version !== asked.version || kept.language !== asked.language || asked.at - kept.at > RENEW_AFTER_MS) {
-    const response = await fetch(`${box().dataset.url}?lang=${asked.language}`, { cache: "no-store" });
+    const response = await fetch(`${box().dataset.url}?lang=${asked.language}&qr=no`, { cache: "no-store" });
     if (!response.ok) return;
     kept = stored(KEPT, { ...(await response.json()), ...asked });
     learn(kept.trust, { afresh: true });
