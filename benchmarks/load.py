@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks._processor_use import processor_use
 from benchmarks.harness import Row, database, print_table, reference_data
 from dss.launcher import programs
 from dss.launcher.processes import allow_many_connections, stop_all, wait_until
@@ -51,6 +52,10 @@ class Crowd:
         self.sightings = [(phone, phone.on_its_route) for phone in phones if phone.on_its_route]
 
     async def _exchange(self, phone: Phone, path: str, body: bytes) -> tuple[int, bytes]:
+        while (
+            phone.idle and phone.idle[-1][0].at_eof()
+        ):  # the server has closed it, as a browser would notice
+            phone.idle.pop()[1].close()
         reader, writer = (
             phone.idle.pop() if phone.idle else await asyncio.open_connection(programs.LOOPBACK, self.port)
         )
@@ -234,9 +239,11 @@ def run() -> None:
             runner.run(_steadily(quiet.poll, LEADERS / POLL_EVERY_S, 2 * POLL_EVERY_S))
             solver = keep_solving.start(incident, SYSTEM, seconds=10 * DURATION_S)
             for title, busy in ((f"{BLOCKED_STREETS} blocked streets", few), ("a new place each", many)):
-                reroute_s = runner.run(_storm(busy, incident))
+                with processor_use([*children, services.postgres.child]) as use:
+                    reroute_s = runner.run(_storm(busy, incident))
                 solver.refresh_from_db()
                 rows = [*_rows(busy, quiet, reroute_s), Row("the solver at the end", solver.state)]
+                rows += [Row(f"cores used: {name}", cores) for name, cores in use.items()]
                 print_table(f"{LEADERS:,} leaders and reports of {title}, beside polling alone", rows)
         finally:
             stop_all(children, patience_s=1)

@@ -1,9 +1,8 @@
-"""Answers the phones' polls in front of Django, whose middleware and routing cost several times the answer.
+"""What dss.serving does for dss.asgi, as far as a WSGI server allows: polls in front of Django, and caps.
 
 Only a plain success is answered here. Anything else goes on to the view at the same address.
 """
 
-import json
 import re
 import threading
 import time
@@ -12,9 +11,9 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.db import DatabaseError, InterfaceError, connection
 
-from dss.api.errors import error_body
 from dss.operations.middleware import observe
 from dss.registry import highground_apps
+from dss.serving.lanes import BUSY
 
 REDRAWS_AT_ONCE, REPORTS_AT_ONCE = 1, 8  # in each process, of its twelve threads
 _ADDRESS = re.compile(r"/go/([a-z0-9]+)/(.+)")
@@ -44,8 +43,7 @@ def with_fast_lane(django: WSGIApplication) -> WSGIApplication:
 
     # Phones ask again for both, so a rush of either must not take the threads that the polls need.
     redraw = _at_most(REDRAWS_AT_ONCE, django, "204 No Content", "")
-    busy = json.dumps(error_body("unavailable", "The server is busy. Send it again in a moment."))
-    report = _at_most(REPORTS_AT_ONCE, django, "503 Service Unavailable", busy)
+    report = _at_most(REPORTS_AT_ONCE, django, "503 Service Unavailable", BUSY)
 
     def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         if "HTTP_X_REDRAW" in environ:

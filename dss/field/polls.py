@@ -34,15 +34,25 @@ class PhonePoll:
         return path(self.route, classified(view, self.access, self.access), name=name)
 
 
+_VALID_LINKS = "FROM accounts_personallink WHERE revoked_at IS NULL"
+
+
+def pulse_text(version: object) -> str | None:
+    return None if version is None else f"{version} {time.time():.1f}"
+
+
 def _version_and_time(token: str) -> str | None:
-    if (key := link_key(token)) is None:
-        return None
     with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT page_version FROM accounts_personallink WHERE key = %s AND revoked_at IS NULL", [key]
-        )
-        row = cursor.fetchone()
-    return f"{row[0]} {time.time():.1f}" if row else None
+        cursor.execute(f"SELECT max(page_version) {_VALID_LINKS} AND key = %s", [link_key(token)])
+        return pulse_text(cursor.fetchone()[0])
+
+
+def page_versions() -> dict[str, str]:
+    """Of every valid link, by its key. One reading serves all the polls of the next moment."""
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT string_agg(key || ' ' || page_version, ' ') {_VALID_LINKS}")
+        words = (cursor.fetchone()[0] or "").split()
+    return dict(zip(words[::2], words[1::2], strict=True))
 
 
 PULSE = PhonePoll("pulse/", _version_and_time, "text/plain", Access.LINK)

@@ -1,5 +1,6 @@
 """Gunicorn's settings. It keeps no access log, because a leader's address is their password."""
 
+import gc
 import os
 import shutil
 import socket
@@ -12,8 +13,9 @@ from dss.launcher.processes import allow_many_connections
 from dss.operations.logs import JsonFormatter
 from dss.paths import home_dir
 
+# For dss.wsgi, whose fast lane counts on twelve threads. The launcher serves dss.asgi, with its own worker.
 worker_class = "gthread"
-threads = 12  # a few requests waiting for an incident's lock must not hold up the phones' polls
+threads = 12
 worker_connections = 4000
 preload_app = True
 timeout = 120
@@ -36,3 +38,5 @@ def on_starting(server: Any) -> None:
         handler.setFormatter(JsonFormatter())
     # Imports every view once, before the processes fork, and not in each one's first request.
     reverse("jobs:healthz")
+    gc.freeze()  # a full collection would stop every thread while it walks all that is imported
+    gc.set_threshold(20_000)  # most of a request's objects are then gone before the collector looks

@@ -33,8 +33,8 @@ def web_server(
     port: int, logs: Path, env: Mapping[str, str], *, host: str = LOOPBACK, processes: int | None = None
 ) -> Child:
     processes = processes or int(env.get("WEB_CONCURRENCY") or min(max(os.cpu_count() or 2, 2), 8))
-    command = [sys.executable, "-m", "gunicorn", "dss.wsgi", "--config=python:dss.launcher.gunicorn_config"]
-    command += [f"--bind={host}:{port}", f"--workers={processes}"]
+    command = [sys.executable, "-m", "gunicorn", "dss.asgi", "--config=python:dss.launcher.gunicorn_config"]
+    command += [f"--bind={host}:{port}", f"--workers={processes}", "--worker-class=dss.serving.worker.Worker"]
     return Child("The web server", command, logs / "web.log", _server_env(env))
 
 

@@ -1,0 +1,85 @@
+"""Each kind of request has its own queue and a few threads, so that a rush fills only its own lane.
+
+The threads are few because they share one interpreter, and each holds a database connection. A request that
+has to wait, for its turn or for a slow phone to finish sending it, does so in the event loop.
+"""
+
+import json
+import re
+import string
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+from urllib.parse import quote_from_bytes
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+from wsgiref.util import FileWrapper
+
+from a2wsgi import WSGIMiddleware
+
+from dss.api.errors import error_body
+from dss.operations.middleware import METHODS, observe
+from dss.serving.messages import Message, Receive, Send, answer, read_ahead
+
+_INCIDENT = r"POST /api/v1/incidents/\d+"
+# The name, the threads in each process, and what takes it. The first that matches counts.
+LANES = [
+    ("reports", 4, rf"{_INCIDENT}/(reports|arrivals|arrivals/withdraw|messages/\d+/acknowledge)/"),
+    ("residents", 2, r"\w+ /(p/.*|go/(with|read)/.*|api/v1/regions/[^/]+/(advice|alert)/)"),
+    ("chores", 1, rf"{_INCIDENT}/(positions|messages/\d+/opened)/|\w+ /go/.*\.(json|js|webmanifest)"),
+    ("phone pages", 2, r"\w+ /go/.*"),
+    ("files", 1, r"\w+ /static/.*"),
+    ("the rest", 8, r".*"),
+]
+MOST_WAITING = 1000  # in a lane of one process: more than it can serve before a phone gives up
+READ_AHEAD_BYTES = 512 * 1024  # enough for a report with a photo as the phone shrinks it
+FILE_BLOCK_BYTES = 512 * 1024  # ten are buffered, so a slow download of a page's file holds no thread
+BUSY = json.dumps(error_body("unavailable", "The server is busy. Send it again in a moment."))
+
+
+def _in_large_blocks(
+    django: WSGIApplication, environ: WSGIEnvironment, start: StartResponse
+) -> Iterable[bytes]:
+    environ["wsgi.file_wrapper"] = lambda file, _suggested=0: FileWrapper(file, FILE_BLOCK_BYTES)
+    return django(environ, start)
+
+
+class Lane:
+    def __init__(self, django: WSGIApplication, name: str, threads: int, pattern: str) -> None:
+        self.name, self.pattern, self.waiting = name, re.compile(pattern, re.DOTALL), 0
+        self._django: Any = WSGIMiddleware(partial(_in_large_blocks, django), workers=threads)
+
+    async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
+        if (receive_again := await read_ahead(receive, READ_AHEAD_BYTES)) is None:
+            return None
+        if self.waiting >= MOST_WAITING:
+            return await self._refuse(scope, send)
+        self.waiting += 1
+        try:
+            return await self._django(scope, receive_again, send)
+        finally:
+            self.waiting -= 1
+
+    async def _refuse(self, scope: Message, send: Send) -> None:
+        # An open phone page keeps what it shows after a 204, and asks again.
+        status = 204 if any(name == b"x-redraw" for name, _value in scope["headers"]) else 503
+        observe(
+            f"(full lane: {self.name})",
+            scope["method"] if scope["method"] in METHODS else "(other)",
+            status,
+            0,
+        )
+        await answer(send, status, BUSY if status == 503 else "", "application/json")
+
+
+class Lanes:
+    def __init__(self, django: WSGIApplication) -> None:
+        self._lanes = [Lane(django, *lane) for lane in LANES]
+
+    def lane_of(self, method: str, path: str) -> Lane:
+        return next(lane for lane in self._lanes if lane.pattern.fullmatch(f"{method} {path}"))
+
+    async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
+        # WSGI would read a client's X_Forwarded_For as the proxy's X-Forwarded-For.
+        scope["headers"] = [header for header in scope["headers"] if b"_" not in header[0]]
+        scope["query_string"] = quote_from_bytes(scope["query_string"], string.punctuation).encode()
+        await self.lane_of(scope["method"], scope["path"])(scope, receive, send)

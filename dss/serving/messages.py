@@ -1,0 +1,36 @@
+"""ASGI's messages: their types, a short answer, and reading a request ahead."""
+
+from collections.abc import Awaitable, Callable
+from typing import Any, TypeAlias
+
+Message: TypeAlias = dict[str, Any]
+Receive: TypeAlias = Callable[[], Awaitable[Message]]
+Send: TypeAlias = Callable[[Message], Awaitable[None]]
+
+
+async def answer(send: Send, status: int, text: str = "", media_type: str = "") -> None:
+    body = text.encode()
+    headers = [(b"cache-control", b"no-store"), (b"x-content-type-options", b"nosniff")]
+    if body:
+        headers += [(b"content-type", media_type.encode()), (b"content-length", b"%d" % len(body))]
+    if status != 200:
+        headers.append((b"retry-after", b"1"))
+    await send({"type": "http.response.start", "status": status, "headers": headers})
+    await send({"type": "http.response.body", "body": body})
+
+
+async def read_ahead(receive: Receive, most_bytes: int) -> Receive | None:
+    """Wait for the body, or for this much of it, and return what gives it again. None if its sender left."""
+    body, has_more = bytearray(), True
+    while has_more and len(body) < most_bytes:
+        message = await receive()
+        if message["type"] == "http.disconnect":
+            return None
+        body += message.get("body", b"")
+        has_more = message.get("more_body", False)
+    waiting = [{"type": "http.request", "body": bytes(body), "more_body": has_more}]
+
+    async def again() -> Message:
+        return waiting.pop() if waiting else await receive()
+
+    return again
