@@ -1,6 +1,7 @@
 """Answers the phones' polls in front of the lanes. Anything but a plain success goes on to its view."""
 
 import asyncio
+import math
 import re
 import time
 from collections.abc import Awaitable, Callable
@@ -15,7 +16,7 @@ from dss.operations.middleware import observe
 from dss.registry import highground_apps
 from dss.serving.messages import Message, Receive, Send, answer
 
-VERSIONS_LAST_S = 0.25  # so late may a phone hear of a new page, besides its own period
+READ_AGAIN_AFTER_S, TOO_OLD_AFTER_S = 0.25, 0.6  # a phone asks 0.7 s after it has sent a report
 _ADDRESS = re.compile(r"/go/([a-z0-9]+)/(.+)")
 
 
@@ -32,8 +33,9 @@ class Polls:
         self._behind = behind
         self._polls = {poll.suffix: poll for config in highground_apps() for poll in config.phone_polls()}
         self._versions_thread, self._answers_thread = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
-        self._versions: asyncio.Future[dict[str, str] | None] | None = None
-        self._asked_at_s = 0.0
+        self._versions: dict[str, str] = {}
+        self._reading: asyncio.Task[None] | None = None
+        self._read_at_s = -math.inf
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         address = _ADDRESS.fullmatch(scope["path"]) if scope["method"] == "GET" else None
@@ -53,8 +55,15 @@ class Polls:
         )
 
     async def _recent_versions(self) -> dict[str, str]:
-        loop, reading = asyncio.get_running_loop(), self._versions
-        if reading is None or (reading.done() and loop.time() - self._asked_at_s > VERSIONS_LAST_S):
-            reading = loop.run_in_executor(self._versions_thread, _unless_the_database_fails, page_versions)
-            self._versions, self._asked_at_s = reading, loop.time()
-        return await asyncio.shield(reading) or {}
+        """Polls wait for a new reading only if the last is old, as it is when they are few."""
+        age_s = time.monotonic() - self._read_at_s
+        if age_s > READ_AGAIN_AFTER_S and (self._reading is None or self._reading.done()):
+            self._reading = asyncio.create_task(self._read_versions())
+        if age_s > TOO_OLD_AFTER_S and self._reading:
+            await asyncio.shield(self._reading)
+        return self._versions
+
+    async def _read_versions(self) -> None:
+        began_s, loop = time.monotonic(), asyncio.get_running_loop()
+        found = await loop.run_in_executor(self._versions_thread, _unless_the_database_fails, page_versions)
+        self._versions, self._read_at_s = found or {}, began_s
