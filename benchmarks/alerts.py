@@ -98,6 +98,8 @@ def _measure(runner: asyncio.Runner, crowd: Crowd, incident: Any) -> list[Row]:
     fetch_s, answers = runner.run(_all_fetch(crowd, "route.json"))
     routes = sum(bool(json.loads(answer or "{}").get("route")) for answer in answers)
 
+    pages_s, _ = runner.run(_all_fetch(crowd, ""))
+
     before = len(gateway.numbers)
     save_channel(sms, SYSTEM, {"per_second": 1000})
     texts_per_s = (count - before) / runner.run(gateway.seconds_until(count))
@@ -106,6 +108,7 @@ def _measure(runner: asyncio.Runner, crowd: Crowd, incident: Any) -> list[Row]:
         Row(f"click to {told:,} messages stored and every route ready (s)", confirm_s, "", "< 2"),
         Row(f"{count:,} fetches of the route (s)", fetch_s, f"{floor_s:.2f} (of an empty page)"),
         Row("click to the last phone's route (s)", confirm_s + fetch_s, "", "< 2"),
+        Row(f"{count:,} fetches of the whole page, with its maps (s)", pages_s),
         Row("phones that got a route", routes, "", count),
         Row(
             "texts a second, to a gateway that takes 50 ms", texts_per_s, f"{one_by_one_per_s:.0f} (in turn)"

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from benchmarks.big_city import GROUPS, PEOPLE, SHELTERS, STREETS, build_big_city
-from benchmarks.evacuation_baselines import first_come_on_networkx, pgrouting_matrix
+from benchmarks.evacuation_baselines import first_come_on_networkx, pgrouting_matrix, whole_trees_on_networkx
 from benchmarks.harness import (
     MissingDataError,
     Row,
@@ -87,6 +87,11 @@ def _padang(services: "ScratchServices") -> None:
             statistics.median(plan_s),
             pgrouting_matrix(region),
             3,
+        ),
+        Row(
+            "the same (s)",
+            statistics.median(plan_s),
+            f"{whole_trees_on_networkx(region):.2f} (networkx: no cut-off)",
         ),
         Row(
             f"busiest street closed to routes served, median (s); {moved:,} people",

@@ -52,6 +52,17 @@ def first_come_on_networkx(region: "Region") -> tuple[float, int]:
     return searching.wall_s, placed
 
 
+def whole_trees_on_networkx(region: "Region") -> float:
+    """Seconds for the plainest way: the paths from each shelter to every junction."""
+    scene, edges, _groups, havens = _junction_graph(region)
+    streets = nx.Graph()
+    streets.add_weighted_edges_from(edges)
+    with timed() as searching:
+        for shelter in havens[: scene.shelter_count]:
+            nx.single_source_dijkstra(streets, shelter)
+    return searching.wall_s
+
+
 def pgrouting_matrix(region: "Region", most_shelters: int | None = None) -> str:
     """The time for walking distances from shelters to all groups, in words."""
     from django.db import connection, transaction

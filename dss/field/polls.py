@@ -19,6 +19,10 @@ class PhonePoll:
     answer: Callable[[str], str | None]  # from the token; None if it is not a valid link of this access
     media_type: str
     access: Access
+    answer_together: Callable[[list[str]], list[str | None]] | None = None  # for less than each alone
+
+    def answer_all(self, tokens: list[str]) -> list[str | None]:
+        return self.answer_together(tokens) if self.answer_together else list(map(self.answer, tokens))
 
     @property
     def route(self) -> str:

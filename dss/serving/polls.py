@@ -6,6 +6,7 @@ import re
 import time
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 from django.db import DatabaseError, InterfaceError, connection
@@ -20,50 +21,75 @@ READ_AGAIN_AFTER_S, TOO_OLD_AFTER_S = 0.25, 0.6  # a phone asks 0.7 s after it h
 _ADDRESS = re.compile(r"/go/([a-z0-9]+)/(.+)")
 
 
-def _unless_the_database_fails(read: Callable[..., Any], *args: Any) -> Any:
-    try:
-        return read(*args)
-    except (DatabaseError, InterfaceError):
-        connection.close()  # it may only be stale; the view connects afresh
-        return None
+async def _read_in(thread: ThreadPoolExecutor, read: Callable[[], Any]) -> Any:
+    def unless_the_database_fails() -> Any:
+        try:
+            return read()
+        except (DatabaseError, InterfaceError):
+            connection.close()  # it may only be stale; the view connects afresh
+            return None
+
+    return await asyncio.get_running_loop().run_in_executor(thread, unless_the_database_fails)
+
+
+class RecentVersions:
+    """Answers the pulse from a copy of every link's page version."""
+
+    def __init__(self) -> None:
+        self._thread = ThreadPoolExecutor(1)
+        self._versions: dict[str, str] = {}
+        self._reading: asyncio.Task[None] | None = None
+        self._read_at_s = -math.inf
+
+    async def text(self, token: str) -> str | None:
+        age_s = time.monotonic() - self._read_at_s
+        if age_s > READ_AGAIN_AFTER_S and (self._reading is None or self._reading.done()):
+            self._reading = asyncio.create_task(self._read())
+        if age_s > TOO_OLD_AFTER_S and self._reading:
+            await asyncio.shield(self._reading)
+        return pulse_text(self._versions.get(link_key(token) or ""))
+
+    async def _read(self) -> None:
+        began_s = time.monotonic()
+        self._versions, self._read_at_s = await _read_in(self._thread, page_versions) or {}, began_s
+
+
+class Batches:
+    """Answers together all who have asked while the last batch was being answered."""
+
+    def __init__(self, poll: PhonePoll) -> None:
+        self._poll, self._thread = poll, ThreadPoolExecutor(1)
+        self._turn = asyncio.Lock()
+        self._tokens: list[str] = []
+        self._next: asyncio.Task[list[str | None] | None] | None = None
+
+    async def text(self, token: str) -> str | None:
+        place = len(self._tokens)
+        self._tokens.append(token)
+        self._next = self._next or asyncio.create_task(self._answer())
+        texts = await asyncio.shield(self._next)
+        return texts[place] if texts else None
+
+    async def _answer(self) -> list[str | None] | None:
+        async with self._turn:
+            tokens, self._tokens, self._next = self._tokens, [], None
+            return await _read_in(self._thread, partial(self._poll.answer_all, tokens))
 
 
 class Polls:
     def __init__(self, behind: Callable[[Message, Receive, Send], Awaitable[None]]) -> None:
         self._behind = behind
         self._polls = {poll.suffix: poll for config in highground_apps() for poll in config.phone_polls()}
-        self._versions_thread, self._answers_thread = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
-        self._versions: dict[str, str] = {}
-        self._reading: asyncio.Task[None] | None = None
-        self._read_at_s = -math.inf
+        self._texts = {
+            suffix: RecentVersions().text if poll is PULSE else Batches(poll).text
+            for suffix, poll in self._polls.items()
+        }
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         address = _ADDRESS.fullmatch(scope["path"]) if scope["method"] == "GET" else None
         if address and (poll := self._polls.get(address[2])):
             started = time.perf_counter()
-            if (text := await self._text(poll, address[1])) is not None:
+            if (text := await self._texts[poll.suffix](address[1])) is not None:
                 await answer(send, 200, text, poll.media_type)
                 return observe(poll.route, "GET", 200, time.perf_counter() - started)
         return await self._behind(scope, receive, send)
-
-    async def _text(self, poll: PhonePoll, token: str) -> str | None:
-        if poll is PULSE:
-            return pulse_text((await self._recent_versions()).get(link_key(token) or ""))
-        loop = asyncio.get_running_loop()
-        return await loop.run_in_executor(
-            self._answers_thread, _unless_the_database_fails, poll.answer, token
-        )
-
-    async def _recent_versions(self) -> dict[str, str]:
-        """Polls wait for a new reading only if the last is old, as it is when they are few."""
-        age_s = time.monotonic() - self._read_at_s
-        if age_s > READ_AGAIN_AFTER_S and (self._reading is None or self._reading.done()):
-            self._reading = asyncio.create_task(self._read_versions())
-        if age_s > TOO_OLD_AFTER_S and self._reading:
-            await asyncio.shield(self._reading)
-        return self._versions
-
-    async def _read_versions(self) -> None:
-        began_s, loop = time.monotonic(), asyncio.get_running_loop()
-        found = await loop.run_in_executor(self._versions_thread, _unless_the_database_fails, page_versions)
-        self._versions, self._read_at_s = found or {}, began_s

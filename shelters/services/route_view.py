@@ -42,20 +42,30 @@ def route_context(incident: Incident, route: store.Route, with_fallback: bool = 
     }
 
 
-_plan_of_link = Statement("""
-    SELECT leader.group_id, plan.id, plan.revised_at, incident.kind
+_plans_of_links = Statement("""
+    SELECT plan.id, plan.revised_at, incident.kind, array_agg(link.key), array_agg(leader.group_id)
     FROM accounts_personallink link
     JOIN leaders_leader leader ON leader.link_id = link.id
     LEFT JOIN incidents_incident incident ON incident.region_id = link.region_id AND closed_at IS NULL
     LEFT JOIN shelters_plan plan ON plan.incident_id = incident.id AND plan.is_current
-    WHERE link.key = $1 AND link.revoked_at IS NULL
+    WHERE link.key = ANY($1) AND link.revoked_at IS NULL
+    GROUP BY 1, 2, 3
 """)
 
 
+def routes_by_link_key(keys: list[str]) -> dict[str, store.Route | None]:
+    """Of the keys that are leaders'. Every phone may ask at once, so it skips the ORM."""
+    found: dict[str, store.Route | None] = {}
+    for plan_id, revised_at, kind, own_keys, groups in _plans_of_links(keys):
+        found |= dict.fromkeys(own_keys)
+        if plan_id:
+            each = store.routes_of_each(Plan(pk=plan_id, revised_at=revised_at), groups)
+            mark = {"drill": kind == Incident.Kind.DRILL}
+            found |= {key: routes[0] | mark for key, routes in zip(own_keys, each, strict=True) if routes}
+    return found
+
+
 def route_by_link_key(key: str) -> tuple[bool, store.Route | None]:
-    """Whether the key is a leader's, and their route. Every phone may ask at once, so it skips the ORM."""
-    if not (rows := _plan_of_link(key)):
-        return False, None
-    group_id, plan_id, revised_at, kind = rows[0]
-    routes = store.routes_of(Plan(pk=plan_id, revised_at=revised_at), group_id) if plan_id else []
-    return True, routes[0] | {"drill": kind == Incident.Kind.DRILL} if routes else None
+    """Whether the key is a leader's, and their route."""
+    found = routes_by_link_key([key])
+    return key in found, found.get(key)

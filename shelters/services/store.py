@@ -5,12 +5,12 @@ hash is rebuilt from PostgreSQL, and with Redis down every answer comes straight
 """
 
 import contextlib
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any, cast
 
+import orjson
 from django.contrib.gis.db.models.functions import AsGeoJSON
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -40,7 +40,7 @@ def _way(row: dict[str, Any], prefix: str) -> Route:
             "ref": row[f"{prefix}shelter__ref"],
             "name": row[f"{prefix}shelter__name"] or row[f"{prefix}shelter__ref"],
         },
-        "geometry": json.loads(row[f"{prefix}line"] or "null"),
+        "geometry": orjson.loads(row[f"{prefix}line"] or "null"),
         **{name: row[prefix + name] for name in ("length_m", "arrive_s", "street_ids")},
     }
 
@@ -110,7 +110,7 @@ def rebuild(plan: Plan) -> None:
 
 
 def _write(transaction: Any, plan: Plan, entries: Mapping[str, Any], revised_at: datetime | None) -> None:
-    fields = {field: json.dumps(value) for field, value in entries.items()}
+    fields = {field: orjson.dumps(value) for field, value in entries.items()}
     transaction.hset(_key(plan), mapping=fields | {STAMP: _stamp(revised_at)})
     transaction.expire(_key(plan), KEEP_S)
     transaction.execute()
@@ -127,7 +127,9 @@ def _fetch(plan: Plan, fields: Sequence[str], client: Any = None) -> list[Any] |
     except RedisError:
         return None
     return (
-        [json.loads(value or "[]") for value in values] if stamp == _stamp(plan.revised_at).encode() else None
+        [orjson.loads(value or "[]") for value in values]
+        if stamp == _stamp(plan.revised_at).encode()
+        else None
     )
 
 
@@ -152,8 +154,14 @@ def _fetch_or_rebuild(plan: Plan, fields: Sequence[str]) -> list[Any] | None:
 
 def routes_of(plan: Plan, group_id: int) -> list[Route]:
     """A led group has one."""
-    values = _fetch_or_rebuild(plan, [f"group:{group_id}"])
-    return values[0] if values else _read(plan.parties.filter(group=group_id))[0].get(group_id, [])
+    return routes_of_each(plan, [group_id])[0]
+
+
+def routes_of_each(plan: Plan, group_ids: Sequence[int]) -> list[list[Route]]:
+    if values := _fetch_or_rebuild(plan, [f"group:{group}" for group in group_ids]):
+        return values
+    routes = _read(plan.parties.filter(group__in=group_ids))[0]
+    return [routes.get(group, []) for group in group_ids]
 
 
 def _groups(plan: Plan, fields: list[str], otherwise: QuerySet[Party]) -> set[int]:

@@ -1,7 +1,6 @@
 """The leader's phone page."""
 
-import json
-
+import orjson
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
@@ -15,7 +14,7 @@ from dss.field.polls import PhonePoll
 from dss.queries import CompiledQuery
 from dss.regions.models import Group
 from shelters.models import Arrival
-from shelters.services.route_view import route_by_link_key, route_context, route_of
+from shelters.services.route_view import route_context, route_of, routes_by_link_key
 from shelters.services.sharing import invitation
 
 
@@ -46,9 +45,12 @@ def leader_page(request: LinkRequest) -> HttpResponse:
     return render(request, "shelters/leader.html", context)
 
 
-def _route_json(token: str) -> str | None:
-    is_valid, route = route_by_link_key(link_key(token) or "")
-    return json.dumps({"route": route}, separators=(",", ":")) if is_valid else None
+def _routes_json(tokens: list[str]) -> list[str | None]:
+    keys = [link_key(token) or "" for token in tokens]
+    routes = routes_by_link_key(keys)
+    return [orjson.dumps({"route": routes[key]}).decode() if key in routes else None for key in keys]
 
 
-ROUTE = PhonePoll("route.json", _route_json, "application/json", Access.LEADER)
+ROUTE = PhonePoll(
+    "route.json", lambda token: _routes_json([token])[0], "application/json", Access.LEADER, _routes_json
+)
