@@ -10,8 +10,9 @@ from typing import Any
 
 import requests
 
+from benchmarks._phones import Crowd, Phone
 from benchmarks.harness import Row, database, print_table, timed
-from benchmarks.load import Crowd, Phone, padang_with_leaders
+from benchmarks.load import padang_with_leaders
 from dss.launcher import programs
 from dss.launcher.processes import stop_all
 from dss.paths import PACKAGE_DIR

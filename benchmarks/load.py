@@ -1,23 +1,19 @@
 """2,000 leaders on loopback for half a minute, with reports pouring in and a solver running.
 
 The phones are simulated in this process, on the same cores as the server. The baseline is the same
-polling with nothing else going on. In the first storm the reports are about twenty blocked streets; in the
-second, each is about a place of its own.
+polling with nothing else going on. In the first storm the reports are about twenty blocked streets. In the
+second they are about twenty others, and the phones also send their positions and fetch their signed routes,
+as the real page does. In the third, each report is about a place of its own.
 """
 
 import asyncio
-import json
 import os
 import random
 import time
-from collections import defaultdict
-from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
+from benchmarks._phones import PATIENCE_S, Crowd, Phone, steadily
 from benchmarks._processor_use import processor_use
 from benchmarks.harness import Row, database, print_table, reference_data
 from dss.launcher import programs
@@ -28,92 +24,8 @@ LEADERS = 2000
 POLL_EVERY_S = 5
 REPORTS_A_SECOND = 20
 DURATION_S = 30
-PATIENCE_S = 20
+POSITION_EVERY_S = 30
 BLOCKED_STREETS = 20
-
-
-@dataclass
-class Phone:
-    token: str
-    on_its_route: tuple[float, ...] | None
-    street_ids: list[int] = field(default_factory=list)
-    version: bytes = b""
-    is_loading: bool = False
-    idle: list[tuple[asyncio.StreamReader, asyncio.StreamWriter]] = field(default_factory=list)
-
-
-class Crowd:
-    """Times each request from when it was due, so a stalled server cannot hide by slowing its clients."""
-
-    def __init__(self, port: int, incident_id: int, phones: list[Phone]) -> None:
-        self.port, self.incident_id, self.phones = port, incident_id, phones
-        self.seconds: dict[str, list[float]] = defaultdict(list)
-        self.errors = 0
-        self.sightings = [(phone, phone.on_its_route) for phone in phones if phone.on_its_route]
-
-    async def _exchange(self, phone: Phone, path: str, body: bytes) -> tuple[int, bytes]:
-        while (
-            phone.idle and phone.idle[-1][0].at_eof()
-        ):  # the server has closed it, as a browser would notice
-            phone.idle.pop()[1].close()
-        reader, writer = (
-            phone.idle.pop() if phone.idle else await asyncio.open_connection(programs.LOOPBACK, self.port)
-        )
-        head = f"{'POST' if body else 'GET'} {path} HTTP/1.1\r\nHost: localhost\r\nAccept-Encoding: gzip\r\n"
-        if path == f"/go/{phone.token}/" and phone.is_loading:
-            head += "X-Redraw: 1\r\n"
-        if body:
-            head += f"Authorization: Bearer {phone.token}\r\nIdempotency-Key: {random.random()}\r\n"
-            head += f"Content-Type: application/json\r\nContent-Length: {len(body)}\r\n"
-        writer.write(f"{head}\r\n".encode() + body)
-        answer = (await reader.readuntil(b"\r\n\r\n")).lower()
-        content = await reader.readexactly(int((answer.partition(b"content-length:")[2] or b"0").split()[0]))
-        if b"connection: close" not in answer:
-            phone.idle.append((reader, writer))
-        return int(answer.split()[1]), content
-
-    async def request(self, kind: str, due_s: float, phone: Phone, path: str, body: bytes = b"") -> bytes:
-        try:
-            async with asyncio.timeout(PATIENCE_S):
-                status, content = await self._exchange(phone, path, body)
-                while status == 204 and not body:  # told to ask again; the wait counts as its time
-                    await asyncio.sleep(0.5 + random.random())
-                    status, content = await self._exchange(phone, path, body)
-        except (OSError, EOFError):
-            status, content = 599, b""
-        self.errors += status >= 400
-        self.seconds[kind].append(time.perf_counter() - due_s)
-        return content
-
-    async def poll(self, turn: int, due_s: float) -> None:
-        phone = self.phones[turn % len(self.phones)]
-        version = (await self.request("poll", due_s, phone, f"/go/{phone.token}/pulse/")).partition(b" ")[0]
-        if not version.isdigit():
-            return
-        has_changed, phone.version = phone.version not in (b"", version), version
-        if has_changed and not phone.is_loading:
-            phone.is_loading = True
-            await self.request("page", time.perf_counter(), phone, f"/go/{phone.token}/")
-            phone.is_loading = False
-
-    async def report(self, turn: int, due_s: float) -> None:
-        phone, (lon, lat) = self.sightings[turn % len(self.sightings)]
-        body = json.dumps({"kind": "street_blocked", "lon": lon, "lat": lat}).encode()
-        await self.request("report", due_s, phone, f"/api/v1/incidents/{self.incident_id}/reports/", body)
-
-    def p95_ms(self, *kinds: str) -> float:
-        return float(np.percentile([s for kind in kinds for s in self.seconds[kind]] or [np.nan], 95)) * 1000
-
-
-async def _steadily(
-    action: Callable[[int, float], Awaitable[None]], a_second: float, duration_s: float
-) -> None:
-    began_s, running = time.perf_counter(), []
-    for turn in range(int(a_second * duration_s)):
-        due_s = began_s + turn / a_second
-        await asyncio.sleep(due_s - time.perf_counter())
-        running.append(asyncio.ensure_future(action(turn, due_s)))
-    await asyncio.gather(*running)
 
 
 def padang_with_leaders() -> tuple[Any, list[Phone]]:
@@ -139,18 +51,19 @@ def padang_with_leaders() -> tuple[Any, list[Phone]]:
             if party.geometry and party.length_m
             else None,
             party.street_ids,
+            party.group.geometry.coords,
         )
-        for party in make_plan(incident, SYSTEM).parties.all()
+        for party in make_plan(incident, SYSTEM).parties.select_related("group")
     ]
     chance.shuffle(phones)
     return incident, phones
 
 
-def _sightings_of_a_few_streets(phones: list[Phone]) -> list[tuple[Phone, tuple[float, ...]]]:
+def _sightings_of_a_few_streets(phones: list[Phone], seed: int = 2) -> list[tuple[Phone, tuple[float, ...]]]:
     """Streets drawn from those that anyone walks, each reported by the leaders whose route it is on."""
     from dss.regions.models import Street
 
-    chance = random.Random(2)
+    chance = random.Random(seed)
     blocked = chance.sample(
         sorted({pk for phone in phones for pk in phone.street_ids[1:-1]}), BLOCKED_STREETS
     )
@@ -194,10 +107,20 @@ async def _storm(crowd: Crowd, incident: Any) -> float:
                 thread, _close_the_busiest_street, incident
             )
 
-    polls = _steadily(crowd.poll, LEADERS / POLL_EVERY_S, DURATION_S)
-    return (
-        await asyncio.gather(closure_half_way(), polls, _steadily(crowd.report, REPORTS_A_SECOND, DURATION_S))
-    )[0]
+    traffic = [
+        steadily(crowd.poll, LEADERS / POLL_EVERY_S, DURATION_S),
+        steadily(crowd.report, REPORTS_A_SECOND, DURATION_S),
+        steadily(crowd.locate, LEADERS / POSITION_EVERY_S * crowd.does_chores, DURATION_S),
+    ]
+    reroute_s, _ = await asyncio.gather(closure_half_way(), asyncio.gather(*traffic))
+    return reroute_s
+
+
+def _let_it_pass(runner: asyncio.Runner, crowd: Crowd, incident: Any) -> None:
+    """So that the next storm does not inherit this one's last re-routes and pages."""
+    rerouting = incident.jobs.filter(queue="urgent", finished_at=None)
+    wait_until(lambda: not rerouting.exists(), PATIENCE_S)
+    runner.run(steadily(crowd.poll, LEADERS / POLL_EVERY_S, POLL_EVERY_S))
 
 
 def _rows(busy: Crowd, quiet: Crowd, reroute_s: float) -> list[Row]:
@@ -234,16 +157,23 @@ def run() -> None:
             children[0].wait_until_ready(lambda: programs.web_answers(port) and all(queue_health().values()))
             solver = keep_solving.start(incident, SYSTEM, seconds=0)
             wait_until(lambda: Job.objects.get(pk=solver.pk).is_finished, 120)
-            quiet, few, many = (Crowd(port, incident.pk, phones) for _ in range(3))
+            quiet, few, whole, many = (Crowd(port, incident.pk, phones) for _ in range(4))
             few.sightings = _sightings_of_a_few_streets(phones)
-            runner.run(_steadily(quiet.poll, LEADERS / POLL_EVERY_S, 2 * POLL_EVERY_S))
-            solver = keep_solving.start(incident, SYSTEM, seconds=10 * DURATION_S)
-            for title, busy in ((f"{BLOCKED_STREETS} blocked streets", few), ("a new place each", many)):
+            whole.sightings, whole.does_chores = _sightings_of_a_few_streets(phones, seed=3), True
+            runner.run(steadily(quiet.poll, LEADERS / POLL_EVERY_S, 2 * POLL_EVERY_S))
+            solver = keep_solving.start(incident, SYSTEM, seconds=20 * DURATION_S)
+            storms = {
+                f"{BLOCKED_STREETS} blocked streets": few,
+                f"{BLOCKED_STREETS} others, with positions and signed routes": whole,
+                "a new place each": many,
+            }
+            for title, busy in storms.items():
                 with processor_use([*children, services.postgres.child]) as use:
                     reroute_s = runner.run(_storm(busy, incident))
                 solver.refresh_from_db()
                 rows = [*_rows(busy, quiet, reroute_s), Row("the solver at the end", solver.state)]
                 rows += [Row(f"cores used: {name}", cores) for name, cores in use.items()]
                 print_table(f"{LEADERS:,} leaders and reports of {title}, beside polling alone", rows)
+                _let_it_pass(runner, Crowd(port, incident.pk, phones), incident)
         finally:
             stop_all(children, patience_s=1)

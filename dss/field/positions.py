@@ -17,7 +17,7 @@ from dss.field.models import Position
 from dss.geo import WGS84
 from dss.incidents.models import Incident
 from dss.incidents.services import require_open
-from dss.queries import lon_lat_of
+from dss.queries import Statement, lon_lat_of
 from dss.regions.models import Region
 
 REGION_MARGIN_DEGREES = 0.2
@@ -29,17 +29,22 @@ def require_in_region(region: Region, place: Point) -> None:
         raise InputError(_("That place is far outside %(region)s.") % {"region": region.name}, field="lon")
 
 
+_store_while_open = Statement("""
+    INSERT INTO field_position (incident_id, link_id, place, accuracy_m, at)
+    SELECT id, $2, ST_SetSRID(ST_MakePoint($3, $4), 4326), $5, $6
+    FROM incidents_incident WHERE id = $1 AND closed_at IS NULL
+    ON CONFLICT (incident_id, link_id) DO UPDATE
+    SET place = excluded.place, accuracy_m = excluded.accuracy_m, at = excluded.at
+    RETURNING id
+""")
+
+
 def record_position(
     incident: Incident, link: PersonalLink, place: Point, accuracy_m: float | None = None
 ) -> None:
-    require_open(incident)
     require_in_region(incident.region, place)
-    Position.objects.bulk_create(
-        [Position(incident=incident, link=link, place=place, accuracy_m=accuracy_m, at=timezone.now())],
-        update_conflicts=True,
-        unique_fields=["incident", "link"],
-        update_fields=["place", "accuracy_m", "at"],
-    )
+    if not _store_while_open(incident.pk, link.pk, place.x, place.y, accuracy_m, timezone.now()):
+        require_open(incident)  # to say why
 
 
 def _usable(incident: Incident) -> QuerySet[Position]:
