@@ -65,7 +65,7 @@ class Crowd:
             async with asyncio.timeout(PATIENCE_S):
                 status, content = await self._exchange(phone, path, body)
                 while status == 204 and not body:  # told to ask again; the wait counts as its time
-                    await asyncio.sleep(0.5 + random.random())
+                    await asyncio.sleep(2 + 2 * random.random())
                     status, content = await self._exchange(phone, path, body)
         except (OSError, EOFError):  # timeouts too
             status, content = 599, b""

@@ -4,6 +4,7 @@ The threads are few because they share one interpreter, and each holds a databas
 has to wait, for its turn or for a slow phone to finish sending it, does so in the event loop.
 """
 
+import asyncio
 import json
 import re
 import string
@@ -18,7 +19,7 @@ from a2wsgi import WSGIMiddleware
 
 from dss.api.errors import error_body
 from dss.operations.middleware import METHODS, observe
-from dss.serving.messages import Message, Receive, Send, answer, read_ahead
+from dss.serving.messages import Message, Receive, Send, answer, beginning_with, read_ahead
 
 _INCIDENT = r"POST /api/v1/incidents/\d+"
 # The name, the threads in each process, and what takes it. The first that matches counts.
@@ -36,28 +37,40 @@ FILE_BLOCK_BYTES = 512 * 1024  # ten are buffered, so a slow download of a page'
 BUSY = json.dumps(error_body("unavailable", "The server is busy. Send it again in a moment."))
 
 
-def _in_large_blocks(
+def _in_its_thread(
     django: WSGIApplication, environ: WSGIEnvironment, start: StartResponse
 ) -> Iterable[bytes]:
+    if (leaving := environ["asgi.scope"]["leaving"]) and leaving.done():
+        start("204 No Content", [])
+        return []
     environ["wsgi.file_wrapper"] = lambda file, _suggested=0: FileWrapper(file, FILE_BLOCK_BYTES)
     return django(environ, start)
 
 
 class Lane:
     def __init__(self, django: WSGIApplication, name: str, threads: int, pattern: str) -> None:
-        self.name, self.pattern, self.waiting = name, re.compile(pattern, re.DOTALL), 0
-        self._django: Any = WSGIMiddleware(partial(_in_large_blocks, django), workers=threads)
+        self.name, self.threads, self.pattern = name, threads, re.compile(pattern, re.DOTALL)
+        self.waiting = 0
+        self._django: Any = WSGIMiddleware(partial(_in_its_thread, django), workers=threads)
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
-        if (receive_again := await read_ahead(receive, READ_AHEAD_BYTES)) is None:
-            return None
+        if (request := await read_ahead(receive, READ_AHEAD_BYTES)) is None:
+            return
         if self.waiting >= MOST_WAITING:
-            return await self._refuse(scope, send)
+            await self._refuse(scope, send)
+            return
+        # A write is made even if its sender has given up waiting. A page for nobody only delays the rest.
+        may_be_dropped = (
+            self.waiting >= self.threads and scope["method"] == "GET" and not request["more_body"]
+        )
+        scope["leaving"] = leaving = asyncio.ensure_future(receive()) if may_be_dropped else None
         self.waiting += 1
         try:
-            return await self._django(scope, receive_again, send)
+            await self._django(scope, beginning_with(request, receive), send)
         finally:
             self.waiting -= 1
+            if leaving:
+                leaving.cancel()
 
     async def _refuse(self, scope: Message, send: Send) -> None:
         # An open phone page keeps what it shows after a 204, and asks again.

@@ -19,8 +19,8 @@ async def answer(send: Send, status: int, text: str = "", media_type: str = "") 
     await send({"type": "http.response.body", "body": body})
 
 
-async def read_ahead(receive: Receive, most_bytes: int) -> Receive | None:
-    """Wait for the body, or for this much of it, and return what gives it again. None if its sender left."""
+async def read_ahead(receive: Receive, most_bytes: int) -> Message | None:
+    """The body, or about this much of it, as one message. None if its sender has left."""
     body, has_more = bytearray(), True
     while has_more and len(body) < most_bytes:
         message = await receive()
@@ -28,7 +28,11 @@ async def read_ahead(receive: Receive, most_bytes: int) -> Receive | None:
             return None
         body += message.get("body", b"")
         has_more = message.get("more_body", False)
-    waiting = [{"type": "http.request", "body": bytes(body), "more_body": has_more}]
+    return {"type": "http.request", "body": bytes(body), "more_body": has_more}
+
+
+def beginning_with(first: Message, receive: Receive) -> Receive:
+    waiting = [first]
 
     async def again() -> Message:
         return waiting.pop() if waiting else await receive()

@@ -57,7 +57,7 @@ async function loadAgain() {
   const response = await get(location.href, { "X-Redraw": "1" });
   if (response.status === 204) {
     // The server is busy with other phones' pages.
-    await new Promise((resolve) => setTimeout(resolve, 500 + Math.random() * 1000));
+    await new Promise((resolve) => setTimeout(resolve, 2000 + Math.random() * 2000));
     return loadAgain();
   }
   const html = await response.text();

@@ -25,9 +25,9 @@ class Django:
         return [body]
 
 
-async def ask(application, path, headers=(), parts=None, query=b""):
+async def ask(application, path, headers=(), parts=None, query=b"", method=None):
     scope = {"type": "http", "http_version": "1.1", "path": path, "query_string": query, "headers": headers}
-    scope["method"], sent = "POST" if parts else "GET", []
+    scope["method"], sent = method or ("POST" if parts else "GET"), []
     parts = parts or queue_of({"type": "http.request"})
 
     async def send(message):
@@ -91,6 +91,28 @@ def test_a_full_lane_refuses_more_and_holds_up_no_other(monkeypatch):
         assert (await ask(application, "/r/town/"))[0] == 200
         django.may_finish.set()
         assert {status for status, _body in await asyncio.gather(*rush)} == {200}
+
+    run(scenario)
+
+
+def test_a_page_is_not_drawn_for_a_phone_that_gave_up_waiting_but_its_write_is_made():
+    async def scenario(application, django):
+        stalled = [ask(application, "/go/abc/stall/") for _ in range(2)]
+        left = [
+            ask(
+                application,
+                "/go/abc/",
+                parts=queue_of(part(b"", False), {"type": "http.disconnect"}),
+                method=method,
+            )
+            for method in ("GET", "POST")
+        ]
+        everyone = asyncio.gather(*stalled, *left)
+        while application.lane_of("GET", "/go/abc/").waiting < 4:
+            await asyncio.sleep(0)
+        await ask(application, "/elsewhere/")  # by now the loop has heard them leave
+        django.may_finish.set()
+        assert (await everyone)[2:] == [(204, b""), (200, b"")]
 
     run(scenario)
 
