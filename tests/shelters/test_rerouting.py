@@ -15,8 +15,10 @@ from dss.field.positions import record_position
 from dss.field.reports import confirm_report, dismiss_report
 from dss.geo import shape_in_metres
 from dss.hazards.models import Hazard
+from dss.jobs import running
 from dss.regions.models import Group, Region, Street
 from routing.closures import close_street_at, close_streets, closed_streets, reopen_street
+from shelters import tasks
 from shelters.models import Shelter
 from shelters.services import operations
 from shelters.services.planning import make_plan
@@ -236,3 +238,18 @@ def test_a_report_of_what_is_already_confirmed_waits_for_no_decision(drill):
     confirm_report(drill.report("Harbour", "street_blocked", SOUTH_BRIDGE), SYSTEM)
     assert drill.report("Market", "street_blocked", SOUTH_BRIDGE).state == "confirmed"
     assert drill.incident.closures.count() == 1
+
+
+def test_in_an_unending_flood_of_reports_fallbacks_are_renewed_once_a_minute(drill):
+    def round_with_another_behind_it():
+        job = tasks.reroute.start(drill.incident, SYSTEM, reconsider=False)
+        later = tasks.reroute.start(drill.incident, SYSTEM, reconsider=True)
+        running.run(job.pk)
+        later.delete()
+        job.refresh_from_db()
+        return job.result["renewed_fallbacks"]
+
+    assert round_with_another_behind_it()
+    assert not round_with_another_behind_it()
+    drill.incident.jobs.update(finished_at=timezone.now() - tasks.FALLBACKS_WAIT_AT_MOST)
+    assert round_with_another_behind_it()
