@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from dss.dashboard.cards import Card
 from dss.incidents.models import Incident
 from dss.regions.models import Region
-from sensors.services.summary import Watch, threat_headline, threat_in
+from sensors.services.summary import Watch, caution_in, threat_headline, threat_in
 
 
 def sensor_cards(region: Region, incident: Incident | None) -> Iterator[Card]:
@@ -29,6 +29,6 @@ def sensor_cards(region: Region, incident: Incident | None) -> Iterator[Card]:
         yield Card(
             "sensors",
             _("A feed is failing") if threat else watch.headline,
-            watch.detail,
+            watch.detail if threat else f"{caution_in(incident)} {watch.detail}".strip(),
             needs_decision=is_lost,
         )

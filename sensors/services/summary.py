@@ -55,6 +55,14 @@ class Watch:
         }
 
 
+def caution_in(incident: Incident | None) -> str:
+    """For quiet sensors in an emergency that someone has declared."""
+    is_actual = incident and incident.is_open and not incident.is_drill
+    return (
+        _("This is no all-clear: a wave can reach the shore before any sensor sees it.") if is_actual else ""
+    )
+
+
 def threat_headline(threat: Threat) -> str:
     standing = threat.evidence.filter(is_withdrawn=False, level__gt=0)
     if not standing.exists():

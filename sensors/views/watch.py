@@ -19,7 +19,7 @@ from sensors.models import Replay
 from sensors.plots import plot
 from sensors.services import replays
 from sensors.services.rules import change_rules, locked_rules, rules_of
-from sensors.services.summary import Watch, threat_headline, threat_in
+from sensors.services.summary import Watch, caution_in, threat_headline, threat_in
 from sensors.services.uploads import samples_in
 from sensors.services.warning import conclusions, latest_alert
 from shelters.services.summary import current_plan
@@ -46,6 +46,7 @@ def watch(request: RegionRequest) -> HttpResponse:
     state, threat = Watch.over(region), threat_in(incident)
     replay = (incident.replays.first() if incident else None) or region.replays.filter(ended_at=None).first()
     context: dict[str, Any] = {"watch": state, "replay": replay, "plot": replay and _replay_plot(replay)}
+    context["caution"] = caution_in(request.incident)
     if threat:
         context |= {
             "threat": threat,
