@@ -48,6 +48,12 @@ def current_alert(incident: Incident | None) -> Alert | None:
     return None
 
 
+def awaits_all_clear(incident: Incident | None) -> bool:
+    """Whether the flood zone is still no place for crews."""
+    alert = current_alert(incident)
+    return bool(incident and incident.is_open and incident.hazard_id and not (alert and alert.stands_down))
+
+
 def published(region: Region | int, kind: str) -> QuerySet[Alert]:
     """The confirmed alerts that were meant for one of the built-in channels, newest first."""
     alerts = Alert.objects.filter(incident__region=region, state=Alert.State.CONFIRMED, channels__kind=kind)

@@ -7,12 +7,13 @@ from django.db.models import QuerySet
 
 from broadcast.channels.page.vapid import public_key
 from broadcast.models import PersonalMessage
-from broadcast.services.alerts import alert_shown_on
+from broadcast.services.alerts import alert_shown_on, awaits_all_clear
 from dss.accounts.guards import LinkRequest
 from dss.queries import CompiledQuery
 
 register = template.Library()
 register.simple_tag(public_key, name="push_key")
+register.filter(awaits_all_clear)
 
 
 @CompiledQuery

@@ -10,14 +10,13 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 
-from broadcast.services.alerts import current_alert
+from broadcast.services.alerts import awaits_all_clear
 from dss.accounts.access import Access
 from dss.accounts.guards import RegionRequest, open_incident_of, region_action, region_page
 from dss.damage.services import picture
 from dss.dashboard.panels import form_panel, render_panel
 from dss.errors import ConflictError, InputError
 from dss.field.models import Report
-from dss.incidents.models import Incident
 from dss.regions.services import save_record
 from routing.closures import closures_in_force
 from sar_allocation import tasks
@@ -65,13 +64,8 @@ def _plan_context(latest: Dispatch, shown: Dispatch, zones: list[picture.ZoneDam
         ],
         "clearings": _clearings(latest),
         "has_closures": closures_in_force(latest.incident).exists(),
-        "awaits_all_clear": _awaits_all_clear(latest.incident),
+        "awaits_all_clear": awaits_all_clear(latest.incident),
     }
-
-
-def _awaits_all_clear(incident: Incident) -> bool:
-    alert = current_alert(incident)
-    return bool(incident.is_open and incident.hazard_id and not (alert and alert.stands_down))
 
 
 @region_page()
@@ -165,7 +159,7 @@ def printed_orders(request: RegionRequest) -> HttpResponse:
         "region": request.region,
         "incident": incident,
         "dispatch": dispatch,
-        "awaits_all_clear": _awaits_all_clear(incident),
+        "awaits_all_clear": awaits_all_clear(incident),
         "sheets": [(base, list(map(line, its))) for base, its in groupby(rows, lambda order: order.base)],
         "closed": sorted({str(closure) for closure in closures_in_force(incident).select_related("street")}),
     }
