@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.formats import number_format
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -89,4 +90,9 @@ class Event(models.Model):
     def text(self) -> str:
         # Reactions need a table's key; people need its name, in their own language.
         spec = table_specs().get(self.data["table"]) if "table" in self.data else None
-        return gettext(self.message) % (self.data | {"table": spec.label} if spec else self.data)
+        counts = {
+            name: number_format(self.data[name], force_grouping=True)
+            for name in ("people", "safe", "count")
+            if isinstance(self.data.get(name), int) and f"%({name})s" in self.message
+        }
+        return gettext(self.message) % (self.data | counts | ({"table": spec.label} if spec else {}))

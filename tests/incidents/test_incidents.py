@@ -65,3 +65,8 @@ def test_a_manager_declares_corrects_and_ends_an_incident_by_forms(river_town):
     client.post("/r/river/incident/close/")
     assert "No incident" in client.get("/r/river/").text
     assert "closed incident" in client.get(f"/r/river/log/?incident={incident.pk}").text
+
+
+def test_the_log_groups_the_digits_of_counts_but_not_of_ids():
+    event = Event(message="Plan %(version)s: %(safe)s", data={"version": 1234, "safe": 45714})
+    assert event.text == "Plan 1234: 45,714"
