@@ -59,16 +59,23 @@ def scheduler(logs: Path, env: Mapping[str, str]) -> Child:
     return Child("The scheduler", command, logs / "scheduler.log", _server_env(env))
 
 
-def web_answers(port: int, host: str = LOOPBACK) -> bool:
+def _health(port: int, host: str) -> bytes | None:
     connection = http.client.HTTPConnection(host, port, timeout=30)
     try:
         connection.request("GET", "/healthz", headers={"Host": "localhost"})
-        connection.getresponse().read()
+        return connection.getresponse().read()
     except (OSError, http.client.HTTPException):
-        return False
+        return None
     finally:
         connection.close()
-    return True
+
+
+def web_answers(port: int, host: str = LOOPBACK) -> bool:
+    return _health(port, host) is not None
+
+
+def is_degraded(port: int, host: str = LOOPBACK) -> bool:
+    return b'"degraded"' in (_health(port, host) or b"")
 
 
 def free_port() -> int:

@@ -12,8 +12,10 @@ from dss.launcher.compiling import compile_engines
 from dss.launcher.console import LaunchError, say
 from dss.launcher.installation import Installation, Service
 from dss.launcher.locks import hold_alone, lock_file
-from dss.launcher.processes import stop_all
+from dss.launcher.processes import stop_all, wait_until
 from dss.launcher.supervisor import Watched, supervise
+
+WORKERS_START_S = 20
 
 
 def configured_port() -> int:
@@ -70,6 +72,8 @@ def _serve(installation: Installation, services: list[Service], port: int, sign_
         for child in children:
             child.start(cwd=logs)
         web.wait_until_ready(lambda: programs.web_answers(port))
+        # Or the first page would say that the workers are down.
+        wait_until(lambda: not programs.is_degraded(port), WORKERS_START_S)
         _announce(installation, port, sign_in)
         supervise(watched)
     except KeyboardInterrupt:
