@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from django.contrib.gis.db.models import GeometryField, PointField
+from django.contrib.gis.db.models import PointField
 from django.contrib.gis.db.models.functions import GeometryDistance
 from django.contrib.gis.geos import Point
 from django.db import transaction
-from django.db.models import FloatField, Func, IntegerField, QuerySet, Value
+from django.db.models import FloatField, Func, QuerySet, Value
 from django.db.models.functions import Cast, Coalesce
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -57,20 +57,16 @@ def closure_marks(incident: Incident) -> list[Point]:
 
 
 @CompiledQuery
-def _nearest_street(region_id: int, srid: Any, place_ewkt: str) -> QuerySet[Any]:
+def _nearest_street(region_id: int, place_ewkt: str) -> QuerySet[Any]:
     place = Cast(place_ewkt, PointField())
     nearby = Street.objects.filter(region=region_id).order_by(GeometryDistance("geometry", place))
-    in_metres = (
-        Func(shape, Cast(srid, IntegerField()), function="ST_Transform", output_field=GeometryField())
-        for shape in ("geometry", place)
-    )
-    gap_m = Func(*in_metres, function="ST_Distance", output_field=FloatField())
+    gap_m = Func("geometry", place, function="ST_DistanceSphere", output_field=FloatField())
     measured = Street.objects.filter(pk__in=nearby.values("pk")[:CANDIDATES]).annotate(gap_m=gap_m)
     return measured.order_by("gap_m", "pk")[:1]
 
 
 def street_at(region: Region, place: Point) -> Street:
-    street = _nearest_street.first(region.pk, region.srid, f"SRID={WGS84};{place.wkt}")
+    street = _nearest_street.first(region.pk, f"SRID={WGS84};{place.wkt}")
     if street is None or street.gap_m > FARTHEST_FROM_A_STREET_M:
         raise InputError(_("There is no street at that place."), field="lon")
     return street
