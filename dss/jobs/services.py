@@ -2,6 +2,7 @@
 
 import json
 import logging
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
@@ -37,6 +38,8 @@ _EQUAL_WAITING_JOB = """
     ORDER BY id DESC LIMIT 1 FOR SHARE SKIP LOCKED
 """
 
+_last_published: dict[str, object] = {}  # by kind of job
+
 Work = Callable[[JobRun], dict[str, Any] | None]
 
 
@@ -54,9 +57,7 @@ class JobKind:
         """Queue it once the transaction commits. An equal job that is still waiting serves for both."""
         incident, region = (about, about.region) if isinstance(about, Incident) else (None, about)
         same = [self.path, region and region.pk, incident and incident.pk, json.dumps(params)]
-        if waiting := list(Job.objects.raw(_EQUAL_WAITING_JOB, same)):
-            return waiting[0]
-        job = Job.objects.create(
+        job = next(iter(Job.objects.raw(_EQUAL_WAITING_JOB, same)), None) or Job.objects.create(
             region=region,
             incident=incident,
             kind=self.path,
@@ -89,7 +90,11 @@ def nudge(task: Any, *args: Any, queue: str) -> None:
 def _publish(job: Job) -> None:
     from dss.jobs.tasks import run_job  # it imports this module
 
-    nudge(run_job, job.pk, queue=job.queue)
+    # A flood of reports shares one waiting job, and need not send a message each.
+    this_second = (job.pk, job.alive_at, int(time.monotonic()))
+    if _last_published.get(job.kind) != this_second:
+        _last_published[job.kind] = this_second
+        nudge(run_job, job.pk, queue=job.queue)
 
 
 @transaction.atomic
