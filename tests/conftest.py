@@ -1,5 +1,6 @@
 """Fixtures for every test. Services start when a test first needs them, so engine tests start none."""
 
+import gc
 import os
 
 import pytest
@@ -137,3 +138,9 @@ def pytest_collection_modifyitems(items):
     result = yield
     items.sort(key=lambda item: item.get_closest_marker("slow") is None)
     return result
+
+
+def pytest_collection_finish():
+    """Or every full collection would walk all that the tests have imported."""
+    gc.freeze()
+    gc.set_threshold(20_000)
