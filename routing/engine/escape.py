@@ -172,11 +172,11 @@ def explore(
                 if seen[target] == number and cost >= cost_m[target] - SAME_COST_M:
                     continue
                 estimate_m = cost + remaining_m[target]
-                shut_from_m, shut_to_m = blocked_from[street], blocked_to[street]
+                is_open = is_passable(blocked_from[street], blocked_to[street], from_m, to_m)
                 for own in range(first_own, last_own):
                     if witnessed[own] == street:
-                        shut_from_m, shut_to_m = witnessed_from_m[own], witnessed_to_m[own]
-                if estimate_m == np.inf or not is_passable(shut_from_m, shut_to_m, from_m, to_m):
+                        is_open &= is_passable(witnessed_from_m[own], witnessed_to_m[own], from_m, to_m)
+                if estimate_m == np.inf or not is_open:
                     continue
                 if heeds_water:
                     then_s = now_s + leg_m / speed

@@ -53,7 +53,7 @@ class Blockages(NamedTuple):
 
 
 class OwnBlockages(NamedTuple):
-    """Stretches that only some walkers know to be shut. Each replaces what all know of its street."""
+    """Stretches that only some walkers know to be shut, besides those that all know of."""
 
     walker: Ints  # ascending
     street: Ints
@@ -187,12 +187,13 @@ class StreetGraph:
         return Blockages(from_m, to_m)
 
     def own_blockages(self, closed_by_walker: Mapping[int, Mapping[int, Any]]) -> OwnBlockages:
-        """Each walker's entry is as `blockages` takes it."""
+        """Each walker's entry is as `blockages` takes it. Whoever is between two points can pass neither."""
         rows = [
-            (walker, street, *self._stretch_m(street, points))
+            (walker, street, *self._stretch_m(street, place))
             for walker, closed in sorted(closed_by_walker.items())
             for street, points in zip(self.index_of(list(closed)), closed.values(), strict=True)
             if street >= 0
+            for place in [[point] for point in points] or [[]]
         ]
         walker, street, from_m, to_m = np.array(rows, dtype=float).reshape(-1, 4).T.copy()
         return OwnBlockages(walker.astype(np.int64), street.astype(np.int64), from_m, to_m)

@@ -34,7 +34,7 @@ class Problem:
     closed: Mapping[int, Any] = field(default_factory=dict)  # as StreetGraph.blockages takes them
     pins: Mapping[int, int] = field(default_factory=dict)  # group to shelter
     spread_s: float = 0.0  # departures are spread over this long, centred on each group's own time
-    closed_to: Mapping[int, Mapping[int, Any]] = field(default_factory=dict)  # by group; overrules `closed`
+    closed_to: Mapping[int, Mapping[int, Any]] = field(default_factory=dict)  # by group, besides `closed`
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ def group_orders(incident: Incident, group_ids: Collection[int]) -> dict[int, tu
     return {
         group: (
             sentence(name or ref, length_m is not None, bool(length_m), not late),
-            f"{ref or (length_m and end)} {streets}",
+            f"{end if length_m and not ref else ref} {streets}",
         )
         for group, name, ref, length_m, late, streets, end in rows
     }

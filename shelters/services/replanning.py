@@ -72,7 +72,7 @@ def _inputs(
     region = incident.region
     blocked = closed_in_metres(closed, region.srid)
     closed_to = {
-        index: _with_known(closed_in_metres(start.witnessed, region.srid), blocked)
+        index: closed_in_metres(start.witnessed, region.srid)
         for index, start in enumerate(starts)
         if start.witnessed
     }
@@ -83,7 +83,7 @@ def _inputs(
     groups = Groups(
         xy=np.array(
             [
-                _short_of_blockage(start.party, xy, blocked | closed_to.get(index, {}), region.srid)
+                _short_of_blockage(start.party, xy, [blocked, closed_to.get(index, {})], region.srid)
                 for index, (start, xy) in enumerate(zip(starts, positions, strict=True))
             ]
         ),
@@ -105,18 +105,9 @@ def _inputs(
     return Inputs(problem, region.srid, group_ids, shelter_ids)
 
 
-def _with_known(witnessed: Mapping[int, Floats], known: Mapping[int, Floats]) -> dict[int, Floats]:
-    """A street may be blocked in one place for everyone, and in another for its witness."""
-    return {
-        street: np.concatenate([points, known[street]]) if street in known else points
-        for street, points in witnessed.items()
-        if street not in known or len(known[street])
-    }
-
-
-def _short_of_blockage(party: Party, xy: Floats, blocked: Mapping[int, Floats], srid: int) -> Floats:
+def _short_of_blockage(party: Party, xy: Floats, known: Sequence[Mapping[int, Floats]], srid: int) -> Floats:
     """A party standing at a blockage on its route is on the side it came from."""
-    ahead = [point for street in party.street_ids for point in blocked.get(street, ())]
+    ahead = [point for blocked in known for street in party.street_ids for point in blocked.get(street, ())]
     if not ahead or party.geometry is None:
         return xy
     route = shape_in_metres(party.geometry, srid)
@@ -125,15 +116,17 @@ def _short_of_blockage(party: Party, xy: Floats, blocked: Mapping[int, Floats], 
         limit_m = shapely.line_locate_point(route, shapely.points(close)).min() - STEP_BACK_M
         if route.project(shapely.Point(xy)) > limit_m:
             xy = shapely.get_coordinates(route.interpolate(max(limit_m, 0)))[0]
-    return _behind_the_doorstep(route, xy, ahead)
+    return _clear_of_blockage(route, xy, shapely.points(ahead))
 
 
-def _behind_the_doorstep(route: Any, xy: Floats, blockages: Sequence[Floats]) -> Floats:
+def _clear_of_blockage(route: Any, xy: Floats, blockages: Any) -> Floats:
     """A blockage just where a party joins the street has no near side. It shuts the way they meant to go."""
-    start, doorstep = shapely.get_coordinates(route)[:2]
-    gap_m = np.hypot(*(doorstep - start))
-    has_joined = route.project(shapely.Point(xy)) > gap_m + ON_THE_LINE_M
-    if has_joined or min(np.hypot(*(point - doorstep)) for point in blockages) >= ON_THE_LINE_M:
+    corners = shapely.get_coordinates(route)[1:]  # the first leg only leads to the street
+    if len(corners) < 2:
         return xy
-    onward = shapely.get_coordinates(route.interpolate(gap_m + STEP_BACK_M))[0] - doorstep
-    return xy - onward
+    streets = shapely.linestrings(corners)
+    joins_at_m = streets.project(shapely.Point(xy))
+    joining, onward = shapely.line_interpolate_point(streets, [joins_at_m, joins_at_m + STEP_BACK_M])
+    if shapely.distance(blockages, joining).min() >= ON_THE_LINE_M:
+        return xy
+    return xy - np.diff(shapely.get_coordinates([joining, onward]), axis=0)[0]

@@ -78,6 +78,31 @@ def test_a_report_from_the_doorstep_shuts_the_way_they_meant_to_go(drill, east_m
     assert reroute(drill.incident, SYSTEM) == []
 
 
+@pytest.mark.parametrize(("home_m", "seen_m"), [(700, 698), (700, 690), (200, 202), (200, 210)])
+def test_a_report_from_beside_the_street_shuts_the_way_ahead_whichever_way_it_runs(drill, home_m, seen_m):
+    Group.objects.filter(ref="Market").update(geometry=at(home_m, -40))
+    Shelter.objects.filter(ref="Mosque").update(geometry=at(520 if home_m == 700 else 280, 0), capacity=500)
+    make_plan(drill.incident, SYSTEM)
+    before = drill.party("Market")
+    record_position(drill.incident, drill.links["Market"], at(seen_m, -35))
+    drill.report("Market", "street_blocked", at(seen_m, -35))
+    reroute(drill.incident, SYSTEM)
+    assert drill.party("Market").length_m > before.length_m + 300
+
+
+@pytest.mark.parametrize(
+    ("seen_m", "stands_m", "closed_m"), [(20, 100, 140), (120, 220, 260), (60, 100, 260)]
+)
+def test_between_their_own_report_and_a_closure_a_group_is_sent_through_neither(
+    drill, seen_m, stands_m, closed_m
+):
+    record_position(drill.incident, drill.links["Market"], at(stands_m, 0))
+    drill.report("Market", "street_blocked", at(seen_m, 0))
+    close_street_at(drill.incident, SYSTEM, at(closed_m, 0))
+    reroute(drill.incident, SYSTEM)
+    assert drill.party("Market").is_unrouted
+
+
 def test_a_way_to_dry_ground_along_the_same_street_is_turned_round_and_the_leader_is_told(drill):
     Hazard.objects.update(zone=MultiPolygon(place(shapely.box(70, -30, 200, 30))), updated_at=timezone.now())
     make_plan(drill.incident, SYSTEM)

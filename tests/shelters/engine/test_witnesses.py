@@ -20,7 +20,8 @@ def test_witnesses_planned_together_go_as_each_would_alone_with_their_streets_cl
         return [party.way and round(party.way.length_m, 3) for party in parties]
 
     groups = [(*chance.uniform(0, 300, 2), 5) for _ in range(6)]
-    known, own = blockages(3), [blockages(8) for _ in groups]
+    known = blockages(3)
+    own = [{street: at for street, at in blockages(8).items() if street not in known} for _ in groups]
 
     together = ways(groups, closed=known, closed_to=dict(enumerate(own)))
 
