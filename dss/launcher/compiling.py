@@ -24,16 +24,17 @@ def compile_engines(stamp: Path | None = None) -> None:
         return
     if IS_CHECKOUT:
         for engine in engines:
-            drop_stale_machine_code(engine)
+            drop_stale_machine_code(engine, PACKAGE_DIR.parent / "routing/engine")
     env = os.environ | {"DSS_SECRET_KEY": "unused"}
     run_step("Compiling the solvers", [sys.executable, "-P", "-m", __name__], env=env)
     if stamp:
         stamp.write_text(digest)
 
 
-def drop_stale_machine_code(engine: Path) -> None:
+def drop_stale_machine_code(engine: Path, *called: Path) -> None:
     """numba notices a change to a function's own file, but not to the files of the functions it calls."""
-    changed_ns = max((file.stat().st_mtime_ns for file in engine.rglob("*.py")), default=0)
+    sources = (file for folder in (engine, *called) for file in folder.rglob("*.py"))
+    changed_ns = max((file.stat().st_mtime_ns for file in sources), default=0)
     for index in engine.rglob("*.nbi"):
         if index.stat().st_mtime_ns < changed_ns:
             index.unlink(missing_ok=True)
