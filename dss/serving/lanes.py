@@ -29,12 +29,14 @@ LANES = [
     ("chores", 1, rf"{_INCIDENT}/(positions|messages/\d+/opened)/|\w+ /go/.*\.(json|js|webmanifest)"),
     ("phone pages", 2, r"\w+ /go/.*"),
     ("files", 1, r"\w+ /static/.*"),
-    ("the rest", 8, r".*"),
+    ("the rest", 6, r".*"),
 ]
+UPLOAD_THREADS = 2  # for any request whose body is too large to read ahead, and so may stall its thread
 MOST_WAITING = 1000  # in a lane of one process: more than it can serve before a phone gives up
 READ_AHEAD_BYTES = 512 * 1024  # enough for a report with a photo as the phone shrinks it
 FILE_BLOCK_BYTES = 512 * 1024  # ten are buffered, so a slow download of a page's file holds no thread
 BUSY = json.dumps(error_body("unavailable", "The server is busy. Send it again in a moment."))
+TOO_SLOW = json.dumps(error_body("timeout", "The request did not arrive whole. Send it again."))
 
 
 def _in_its_thread(
@@ -53,9 +55,7 @@ class Lane:
         self.waiting = 0
         self._django: Any = WSGIMiddleware(partial(_in_its_thread, django), workers=threads)
 
-    async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
-        if (request := await read_ahead(receive, READ_AHEAD_BYTES)) is None:
-            return
+    async def serve(self, scope: Message, request: Message, receive: Receive, send: Send) -> None:
         if self.waiting >= MOST_WAITING:
             await self._refuse(scope, send)
             return
@@ -87,6 +87,7 @@ class Lane:
 class Lanes:
     def __init__(self, django: WSGIApplication) -> None:
         self._lanes = [Lane(django, *lane) for lane in LANES]
+        self._uploads = Lane(django, "uploads", UPLOAD_THREADS, ".*")
 
     def lane_of(self, method: str, path: str) -> Lane:
         return next(lane for lane in self._lanes if lane.pattern.fullmatch(f"{method} {path}"))
@@ -95,4 +96,10 @@ class Lanes:
         # WSGI would read a client's X_Forwarded_For as the proxy's X-Forwarded-For.
         scope["headers"] = [header for header in scope["headers"] if b"_" not in header[0]]
         scope["query_string"] = quote_from_bytes(scope["query_string"], string.punctuation).encode()
-        await self.lane_of(scope["method"], scope["path"])(scope, receive, send)
+        try:
+            request = await read_ahead(receive, READ_AHEAD_BYTES)
+        except OSError:
+            await answer(send, 408, TOO_SLOW, "application/json")
+            return
+        lane = self._uploads if request["more_body"] else self.lane_of(scope["method"], scope["path"])
+        await lane.serve(scope, request, receive, send)

@@ -1,11 +1,14 @@
 """ASGI's messages: their types, a short answer, and reading a request ahead."""
 
+import asyncio
 from collections.abc import Awaitable, Callable
 from typing import Any, TypeAlias
 
 Message: TypeAlias = dict[str, Any]
 Receive: TypeAlias = Callable[[], Awaitable[Message]]
 Send: TypeAlias = Callable[[Message], Awaitable[None]]
+
+SILENCE_S = 60
 
 
 async def answer(send: Send, status: int, text: str = "", media_type: str = "") -> None:
@@ -19,13 +22,20 @@ async def answer(send: Send, status: int, text: str = "", media_type: str = "") 
     await send({"type": "http.response.body", "body": body})
 
 
-async def read_ahead(receive: Receive, most_bytes: int) -> Message | None:
-    """The body, or about this much of it, as one message. None if its sender has left."""
+async def next_part(receive: Receive) -> Message:
+    """Of a request's body. It fails if the sender has left or fallen silent, so no half is acted on."""
+    async with asyncio.timeout(SILENCE_S):
+        message = await receive()
+    if message["type"] == "http.disconnect":
+        raise ConnectionResetError
+    return message
+
+
+async def read_ahead(receive: Receive, most_bytes: int) -> Message:
+    """The body, or about this much of it, as one message."""
     body, has_more = bytearray(), True
     while has_more and len(body) < most_bytes:
-        message = await receive()
-        if message["type"] == "http.disconnect":
-            return None
+        message = await next_part(receive)
         body += message.get("body", b"")
         has_more = message.get("more_body", False)
     return {"type": "http.request", "body": bytes(body), "more_body": has_more}
@@ -35,6 +45,6 @@ def beginning_with(first: Message, receive: Receive) -> Receive:
     waiting = [first]
 
     async def again() -> Message:
-        return waiting.pop() if waiting else await receive()
+        return waiting.pop() if waiting else await next_part(receive)
 
     return again

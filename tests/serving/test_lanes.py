@@ -34,7 +34,7 @@ async def ask(application, path, headers=(), parts=None, query=b"", method=None)
         sent.append(message)
 
     await asyncio.wait_for(application(scope, parts.get, send), PATIENCE_S)
-    return sent and (sent[0]["status"], b"".join(message["body"] for message in sent[1:]))
+    return sent[0]["status"], b"".join(message["body"] for message in sent[1:])
 
 
 def queue_of(*messages):
@@ -126,8 +126,22 @@ def test_phones_that_send_slowly_hold_no_thread():
         lines[0].put_nowait({"type": "http.disconnect"})
         for line in lines[1:]:
             line.put_nowait(part(b"to", False))
-        assert await asyncio.gather(*slow) == [[], *[(200, b"photo")] * 9]
+        assert await asyncio.gather(*slow) == [(408, lanes.TOO_SLOW.encode()), *[(200, b"photo")] * 9]
         assert len(django.seen) == 10
+
+    run(scenario)
+
+
+def test_large_photos_that_stall_hold_up_no_report_and_half_of_one_is_not_taken_for_the_whole():
+    async def scenario(application, django):
+        reports = "/api/v1/incidents/1/reports/"
+        lines = [queue_of(part(bytes(lanes.READ_AHEAD_BYTES), True)) for _ in range(6)]
+        stalled = [asyncio.create_task(ask(application, reports, parts=line)) for line in lines]
+        assert await ask(application, reports, parts=queue_of(part(b"quick", False))) == (200, b"quick")
+        for line in lines:
+            line.put_nowait({"type": "http.disconnect"})
+        endings = await asyncio.gather(*stalled, return_exceptions=True)
+        assert {type(ending) for ending in endings} == {ConnectionResetError}
 
     run(scenario)
 
