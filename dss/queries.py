@@ -5,6 +5,7 @@ For the few queries that every phone's request makes. Everywhere else, write an 
 
 import copy
 import hashlib
+import threading
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from inspect import signature
@@ -61,7 +62,7 @@ class CompiledQuery(Generic[Row]):
     """
 
     def __init__(self, build: Callable[..., QuerySet[Any, Row]]) -> None:
-        self._build = build
+        self._build, self._copies = build, threading.local()
 
     @cached_property
     def _compiled(self) -> tuple[QuerySet[Any, Row], Any, Statement]:
@@ -69,16 +70,27 @@ class CompiledQuery(Generic[Row]):
         compiler = template.query.chain().get_compiler(DEFAULT_DB_ALIAS)
         return template, compiler, Statement(*compiler.as_sql())
 
+    def _in_this_thread(self) -> tuple[QuerySet[Any, Row], Any]:
+        """Connections and geometry readers belong to a thread, so each has its own copy."""
+        database = connections[DEFAULT_DB_ALIAS]
+        rows, compiler = getattr(self._copies, "pair", (None, None))
+        if rows is None or compiler is None or compiler.connection is not database:
+            template, shared_compiler, _statement = self._compiled
+            rows, compiler = template.all(), copy.copy(shared_compiler)
+            compiler.connection = database
+            converters = compiler.get_converters([column for column, *_ in compiler.select])
+            compiler.get_converters = lambda _columns: converters
+            rows.query.get_compiler = lambda *_, **__: compiler  # type: ignore[method-assign]
+            self._copies.pair = rows, compiler
+        return rows, compiler
+
     def __call__(self, *values: object) -> list[Row]:
-        template, shared_compiler, statement = self._compiled
-        compiler = copy.copy(shared_compiler)
-        compiler.connection = database = connections[DEFAULT_DB_ALIAS]  # each thread has its own
-        database.close_if_health_check_failed()
-        sql = statement.call_on(database, len(values))
+        rows, compiler = self._in_this_thread()
+        compiler.connection.close_if_health_check_failed()
+        sql = self._compiled[2].call_on(compiler.connection, len(values))
         compiler.as_sql = lambda: (sql, values)
-        rows = template.all()
-        rows.query.get_compiler = lambda *_, **__: compiler  # type: ignore[method-assign]
-        return list(rows)
+        reader: Any = rows._iterable_class  # the queryset itself would keep its first result
+        return list(reader(rows))
 
     def first(self, *values: object) -> Row | None:
         """Slice the queryset too, if it can have many rows."""

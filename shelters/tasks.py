@@ -12,7 +12,7 @@ from dss.jobs.turns import taking_turns
 from shelters.services import rerouting
 from shelters.services.planning import make_plan
 
-REST_BETWEEN_ROUNDS_S = 0.3  # a round costs much the same for ten reports as for one
+REST_BETWEEN_ROUNDS_S = 0.5  # a round costs much the same for ten reports as for one
 FALLBACKS_WAIT_AT_MOST = timedelta(minutes=1)
 
 

@@ -1,5 +1,6 @@
 """A route and the streets around it, as a light SVG map with spoken steps. Drawn by field/sketch.html."""
 
+import html
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
@@ -9,6 +10,7 @@ import numpy as np
 import shapely
 from django.contrib.gis.geos import GEOSGeometry, Polygon
 from django.db import connection
+from django.utils.safestring import mark_safe
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -154,6 +156,15 @@ def _spoken(step: Step, previous_m: float) -> dict[str, Any]:
     }
 
 
+def _step_item(step: dict[str, Any]) -> str:
+    """As a template's loop, the steps were the dearest part of a page."""
+    after = f"<small>{html.escape(step['after'])}</small>" if step["after_m"] else ""
+    return (
+        f'<li data-at-m="{step["at_m"]}"><b aria-hidden="true">{step["arrow"]}</b>'
+        f"<span>{after}{html.escape(step['text'])}</span></li>"
+    )
+
+
 def _stretches(frame: Frame, street_ids: Sequence[int]) -> tuple[list[Stretch], list[dict[str, Any]]]:
     """The streets in walking order, in metres, and the middle of each bridge among them."""
     rows = _streets_in_order(list(street_ids))
@@ -182,6 +193,7 @@ def route_sketch(
     corners = shapely.get_coordinates(shapely.simplify(frame.drawn(route), 0.5)).tolist()
     stretches, bridges = _stretches(frame, street_ids)
     steps = directions(frame.in_metres(route), stretches)
+    spoken = [_spoken(step, before.at_m) for before, step in zip([steps[0], *steps], steps, strict=False)]
     scale_m = next((m for m in (2000, 1000, 500, 200, 100) if m / frame.metres_per_unit < SIDE / 4), 50)
     return {
         "frame": frame,
@@ -192,8 +204,7 @@ def route_sketch(
         "blocked": _spots_in(frame, blocked),
         "scale_m": scale_m,
         "scale_units": round(scale_m / frame.metres_per_unit),
-        "steps": [
-            _spoken(step, before.at_m) for before, step in zip([steps[0], *steps], steps, strict=False)
-        ],
+        "steps": spoken,
+        "step_items": mark_safe("".join(map(_step_item, spoken))),
         "bridges": bridges,
     }

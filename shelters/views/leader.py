@@ -1,7 +1,9 @@
 """The leader's phone page."""
 
+from typing import Any
+
 import orjson
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.gzip import gzip_page
@@ -19,8 +21,9 @@ from shelters.services.sharing import invitation
 
 
 @CompiledQuery
-def _group_of_link(link_id: int) -> QuerySet[Group]:
-    return Group.with_retired.filter(leader__link=link_id)
+def _group_of_link(link_id: int) -> QuerySet[Any]:
+    arrivals = Arrival.objects.filter(group=OuterRef("pk"), incident__closed_at=None)
+    return Group.with_retired.filter(leader__link=link_id).annotate(has_arrived=Exists(arrivals))
 
 
 @CompiledQuery
@@ -28,7 +31,8 @@ def _arrival(incident_id: int, group_id: int) -> QuerySet[Arrival]:
     return Arrival.objects.filter(incident=incident_id, group=group_id)
 
 
-def group_led_by(link: PersonalLink) -> Group:
+def group_led_by(link: PersonalLink) -> Any:
+    """With `has_arrived`, which spares most pages a query."""
     if (group := _group_of_link.first(link.pk)) is None:
         raise Http404
     return group
@@ -41,7 +45,7 @@ def leader_page(request: LinkRequest) -> HttpResponse:
     context: dict[str, object] = {"group": group, **invitation(request.link, group, incident)}
     if incident and (route := route_of(incident, group.pk)):
         context |= route_context(incident, route)
-        context["arrival"] = _arrival.first(incident.pk, group.pk)
+        context["arrival"] = _arrival.first(incident.pk, group.pk) if group.has_arrived else None
     return render(request, "shelters/leader.html", context)
 
 

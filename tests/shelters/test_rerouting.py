@@ -278,3 +278,10 @@ def test_in_an_unending_flood_of_reports_fallbacks_are_renewed_once_a_minute(dri
     assert not round_with_another_behind_it()
     drill.incident.jobs.update(finished_at=timezone.now() - tasks.FALLBACKS_WAIT_AT_MOST)
     assert round_with_another_behind_it()
+
+
+def test_a_streets_name_stays_text_among_the_turns(drill, client):
+    Street.objects.update(name='<b title="x">')
+    page = client.get(drill.links["Harbour"].path).text
+    assert '<b title="x">' not in page
+    assert "&lt;b title=&quot;x&quot;&gt;</span></li>" in page

@@ -1,3 +1,4 @@
+from functools import cache
 from typing import Any
 
 from django.db.models import QuerySet
@@ -40,6 +41,12 @@ class ReportSerializer(GeoFeatureModelSerializer):
         return reverse("field:photo", args=[report.incident.region.slug, report.pk]) if report.photo else None
 
 
+@cache
+def _report_writer() -> ReportSerializer:
+    """Building its fields takes far longer than using them."""
+    return ReportSerializer()
+
+
 class NewReportSerializer(PlaceSerializer):
     kind = serializers.ChoiceField(Report.Kind.choices)
     severity = serializers.ChoiceField(Report.Severity.choices, default=Report.Severity.MEDIUM)
@@ -64,7 +71,7 @@ class Reports(Guarded, viewsets.ReadOnlyModelViewSet[Report]):
     def create(self, request: Request, incident_id: int) -> Response:
         values = validated(NewReportSerializer, request)
         report = reports.file_report(self.incident, self.actor, place=take_point(values), **values)
-        return Response(ReportSerializer(report).data, 201)
+        return Response(_report_writer().to_representation(report), 201)
 
     @extend_schema(request=None)
     @action(["post"], detail=True, write_access=Access.MANAGE)
