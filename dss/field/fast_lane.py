@@ -3,7 +3,6 @@
 Only a plain success is answered here. Anything else goes on to the view at the same address.
 """
 
-import re
 import threading
 import time
 from collections.abc import Iterable
@@ -11,12 +10,12 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.db import DatabaseError, InterfaceError, connection
 
+from dss.field.polls import POLL_ADDRESS
 from dss.operations.middleware import observe
 from dss.registry import highground_apps
 from dss.serving.lanes import BUSY
 
 REDRAWS_AT_ONCE, REPORTS_AT_ONCE = 1, 8  # in each process, of its twelve threads
-_ADDRESS = re.compile(r"/go/([a-z0-9]+)/(.+)")
 _HEADERS = [("Cache-Control", "no-store"), ("X-Content-Type-Options", "nosniff")]
 
 
@@ -50,7 +49,7 @@ def with_fast_lane(django: WSGIApplication) -> WSGIApplication:
             return redraw(environ, start_response)
         if environ["REQUEST_METHOD"] == "POST" and environ["PATH_INFO"].endswith("/reports/"):
             return report(environ, start_response)
-        address = _ADDRESS.fullmatch(environ["PATH_INFO"])
+        address = POLL_ADDRESS.fullmatch(environ["PATH_INFO"])
         if not (address and environ["REQUEST_METHOD"] == "GET" and (poll := polls.get(address[2]))):
             return django(environ, start_response)
         started = time.perf_counter()

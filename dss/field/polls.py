@@ -1,5 +1,6 @@
 """What phones ask for again and again. Every one asks every few seconds, so answers skip the ORM."""
 
+import re
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,6 +12,8 @@ from django.urls import URLPattern, path
 from dss.accounts.access import Access
 from dss.accounts.guards import classified
 from dss.accounts.links import link_key
+
+POLL_ADDRESS = re.compile(r"/go/([a-z0-9]+)/(.+)")  # the token, and a PhonePoll's suffix
 
 
 @dataclass(frozen=True)
@@ -46,8 +49,10 @@ def pulse_text(version: object) -> str | None:
 
 
 def _version_and_time(token: str) -> str | None:
+    if (key := link_key(token)) is None:
+        return None
     with connection.cursor() as cursor:
-        cursor.execute(f"SELECT max(page_version) {_VALID_LINKS} AND key = %s", [link_key(token)])
+        cursor.execute(f"SELECT max(page_version) {_VALID_LINKS} AND key = %s", [key])
         return pulse_text(cursor.fetchone()[0])
 
 

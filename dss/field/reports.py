@@ -97,8 +97,8 @@ def file_report(
         if subject := config.report_subject(report):
             report.subject_id, report.subject_name = subject.pk, subject.name
     with transaction.atomic():
-        # Not the incident's lock: a flood of reports must not queue behind a re-route.
-        # A manager's does, and takes it before the witnesses' lock, as everyone must who waits for both.
+        # A flood of reports must not queue behind a re-route, so only a manager's waits for the incident.
+        # Whoever waits for both locks takes the incident's first.
         require_open(incident, lock=actor.may_manage)
         _wait_for_other_witnesses(report.kind, report.subject_id)
         earlier = _standing_reports(incident.pk, report.kind, report.subject_id) if report.subject_id else []

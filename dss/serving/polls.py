@@ -2,7 +2,6 @@
 
 import asyncio
 import math
-import re
 import time
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -12,13 +11,12 @@ from typing import Any
 from django.db import DatabaseError, InterfaceError, connection
 
 from dss.accounts.links import link_key
-from dss.field.polls import PULSE, PhonePoll, page_versions, pulse_text
+from dss.field.polls import POLL_ADDRESS, PULSE, PhonePoll, page_versions, pulse_text
 from dss.operations.middleware import observe
 from dss.registry import highground_apps
 from dss.serving.messages import Message, Receive, Send, answer
 
 READ_AGAIN_AFTER_S, TOO_OLD_AFTER_S = 0.25, 0.6  # a phone asks 0.7 s after it has sent a report
-_ADDRESS = re.compile(r"/go/([a-z0-9]+)/(.+)")
 
 
 async def _read_in(thread: ThreadPoolExecutor, read: Callable[[], Any]) -> Any:
@@ -86,7 +84,7 @@ class Polls:
         }
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
-        address = _ADDRESS.fullmatch(scope["path"]) if scope["method"] == "GET" else None
+        address = POLL_ADDRESS.fullmatch(scope["path"]) if scope["method"] == "GET" else None
         if address and (poll := self._polls.get(address[2])):
             started = time.perf_counter()
             if (text := await self._texts[poll.suffix](address[1])) is not None:

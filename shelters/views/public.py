@@ -21,7 +21,7 @@ from dss.field.sketch import route_sketch
 from dss.incidents.models import Incident
 from dss.incidents.services import current_incident
 from dss.regions.models import Group, Region
-from routing.closures import closure_marks
+from routing.closures import closure_spots
 from shelters.services import place_map
 from shelters.services.obstacles import Obstacles, reported_obstacles
 from shelters.services.route_view import route_context, route_of
@@ -45,7 +45,7 @@ def _advised(region: Region, incident: Incident | None, place: Point, **options:
     advice = advice_at(region, incident, place, **options)
     if advice.route is None:
         return {"advice": advice}
-    blocked = closure_marks(incident) if incident else []
+    blocked = closure_spots(incident) if incident else []
     return {"advice": advice, "sketch": route_sketch(region, advice.route, list(advice.street_ids), blocked)}
 
 

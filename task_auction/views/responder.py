@@ -12,7 +12,7 @@ from dss.accounts.access import Access
 from dss.accounts.guards import LinkRequest, link_page
 from dss.field.sketch import route_sketch
 from dss.incidents.models import Incident
-from routing.closures import closure_marks
+from routing.closures import closure_spots
 from task_auction.forms import FOUND_LEVELS, QUESTIONS
 from task_auction.models import Assignment, Kind, Worker
 from task_auction.services import board
@@ -29,7 +29,7 @@ def _present_state(incident: Incident, worker: Worker) -> dict[str, Any]:
     # With no way to draw, a stub gives a map of the neighbourhood, on which places can still be tapped.
     spot = assignment.task.place if assignment else whereabouts(incident, [worker])[0]
     line = route if route and has_way else LineString(spot.coords, (spot.x, spot.y + 1e-6), srid=spot.srid)
-    blocked = closure_marks(incident)
+    blocked = closure_spots(incident)
     state = {
         "assignment": assignment,
         "has_way": has_way,
